@@ -107,14 +107,14 @@ def test_markers_and_pulses_carry_their_time(boot, tmp_path):
     board.advance(1)
     board.app.stop()
     log = scan(tmp_path / "REC00001.BEE").log
-    assert list(log.records(card.MARKER)) == [(pytest.approx(10_000, abs=50), b"feeder")]
+    assert list(log.records(card.MARKER)) == [(pytest.approx(20_000, abs=50), b"feeder")]
     [(_, capture)] = log.records(card.PPS)
     assert struct.unpack("<I", capture)[0] == pytest.approx(84_004_200, abs=2)
 
 
 def test_frames_overtaken_while_they_are_copied_are_not_taken(boot, monkeypatch):
     board = boot()
-    board.wait(0.57)
+    board.wait(0.285)
     monkeypatch.setattr("firmware.sampler.copy", lambda *_: board.wait(0.01))
     assert not board.app.sampler.read(board.app.recorder.block, 100)
 

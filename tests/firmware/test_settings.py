@@ -4,14 +4,14 @@ from hypothesis import strategies as st
 
 from firmware import settings
 
-TEXT = "# für Bienen\nRate_Hz = 40000  # fast\n\n  converter=LTC1864\n"
+TEXT = "# für Bienen\nRate_Hz = 30000  # fast\n\n  converter=LTC1864\n"
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
 @pytest.mark.parametrize("ending", ["\n", "\r\n", "\r"])
 def test_a_file_reads_the_same_however_it_was_saved(encoding, ending):
     read = settings.parse(TEXT.replace("\n", ending).encode(encoding))
-    assert (read.rate_hz, read.converter, read.bad_line) == (40_000, "ltc1864", 0)
+    assert (read.rate_hz, read.converter, read.bad_line) == (30_000, "ltc1864", 0)
 
 
 @pytest.mark.parametrize(
@@ -27,7 +27,7 @@ def test_a_file_reads_the_same_however_it_was_saved(encoding, ending):
 )
 def test_a_bad_line_is_named_and_changes_nothing(line, problem):
     read = settings.parse(f"minutes = 5\r\n{line}\r\nnonsense".encode())
-    assert (read.minutes, read.rate_hz, read.bad_line, read.problem) == (5, 20_000, 2, problem)
+    assert (read.minutes, read.rate_hz, read.bad_line, read.problem) == (5, 40_000, 2, problem)
 
 
 def test_a_file_too_long_for_the_board_is_refused():

@@ -37,7 +37,7 @@ def record(usb, board, seconds):
 
 def test_status_and_self_test_tell_what_is_connected(usb, board):
     status = usb.wait(usb.payload.status())
-    assert (status.card, status.rate_hz, status.recording, status.gps_fix) == ("ready", 20_000, False, False)
+    assert (status.card, status.rate_hz, status.recording, status.gps_fix) == ("ready", 40_000, False, False)
     assert usb.wait(usb.payload.self_test()) == selftest.GPS | selftest.PPS | selftest.CHANNEL_1
     board.card = None
     board.advance(1)
@@ -98,7 +98,7 @@ def test_the_listing_sees_past_damage_and_ignores_stale_blocks(usb, board, folde
 
 def test_a_broken_download_resumes_and_mends_its_draft(usb, board, folder, tmp_path, monkeypatch):
     monkeypatch.setattr("ground.link.download.WINDOW_BYTES", 8192)
-    file, done, out = record(usb, board, 1), [], tmp_path / "out"
+    file, done, out = record(usb, board, 0.5), [], tmp_path / "out"
     began_s, future = board.time_s, usb.payload.download(file, out, done.append)
     while len(done) < 9:
         usb.pump()
@@ -138,11 +138,11 @@ def test_the_stream_marks_what_a_stalled_host_missed_and_the_card_misses_nothing
         assert indices.tolist() == list(range(piece.index, piece.index + len(indices)))
         assert piece.dropped in (None, piece.index - before.index - len(before.frames))
     assert sum(piece.dropped is None for piece in pieces) == 2
-    # The stall lasts 30,000 frames. The ring may save some, and a block was under way when it began.
-    assert -RING_FRAMES < sum(piece.dropped or 0 for piece in pieces) - 30_000 <= card.BLOCK_FRAMES
+    # The stall lasts 60,000 frames. The ring may save some, and a block was under way when it began.
+    assert -RING_FRAMES < sum(piece.dropped or 0 for piece in pieces) - 60_000 <= card.BLOCK_FRAMES
     frames = np.frombuffer(b"".join(data for kind, _, data in blocks() if kind == card.SAMPLES), "<u2")
     assert np.array_equal(frames[::2] ^ card.ZERO_CODE, np.arange(len(frames) // 2) % 30_000)
-    assert len(frames) // 2 > 2.3 * 20_000
+    assert len(frames) // 2 > 2.3 * 40_000
 
 
 def test_over_a_bad_radio_each_command_acts_once_and_within_the_budget(radio, board, folder, blocks):
