@@ -13,8 +13,9 @@ IDLE_THROTTLE = 0.05
 MAX_PUSH_M_S2 = GRAVITY_M_S2 * math.tan(math.radians(30))
 MAX_TURN_RAD_S = math.radians(60)
 POSITION_GAIN_HZ, VELOCITY_GAIN_HZ, TRIM_GAIN_HZ2 = 1.0, 2.0, 1.0
+# Its defaults for ATC_ACCEL_Y_MAX, ATC_INPUT_TC and ATC_ANG_YAW_P.
+MAX_SPIN_UP_RAD_S2, SHAPING_S, HEADING_GAIN_HZ = math.radians(270), 0.15, 4.5
 # The rest are estimates for a survey copter of about 3 kg.
-HEADING_GAIN_HZ = 2.5
 LEAN_LAG_S, TURN_LAG_S, SPIN_UP_S = 0.12, 0.15, 0.3
 DRAG_HZ = 0.2
 GUST_SHARE, GUST_S = 0.3, 4.0
@@ -37,6 +38,7 @@ class Target:
     height_m: float = 0.0
     climb_m_s: float = 0.0
     yaw_rad: float = 0.0
+    turn_rad_s: float = 0.0
 
 
 class Airframe:
@@ -47,6 +49,7 @@ class Airframe:
         self.wind = cmath.rect(wind_m_s, self._rng.uniform(0, math.tau))
         self.place = self.velocity = self._push = self._trim = self._gust = 0j
         self.height_m = self.climb_m_s = self.yaw_rad = self.turn_rad_s = self.throttle = 0.0
+        self._aim_rad = self._aim_rad_s = 0.0  # the heading that the attitude controller chases, and its rate
         self.armed = False
         self.used_mah = 0.0
 
@@ -79,9 +82,13 @@ class Airframe:
             throttle = HOVER_THROTTLE * math.hypot(lift, abs(self._push)) / GRAVITY_M_S2
             self._move(target)
             self._turn(target)
+        elif not self.landed:  # its motors have been stopped
+            self.climb_m_s -= GRAVITY_M_S2 * STEP_S
+            self.height_m += self.climb_m_s * STEP_S
         if self.landed:
             self.velocity = self._push = self._trim = 0j
-            self.height_m = self.climb_m_s = self.turn_rad_s = 0.0
+            self.height_m = self.climb_m_s = self.turn_rad_s = self._aim_rad_s = 0.0
+            self._aim_rad = self.yaw_rad
         self.throttle += (throttle - self.throttle) * STEP_S / SPIN_UP_S
         if not self.armed and self.throttle < IDLE_THROTTLE / 10:
             self.throttle = 0.0
@@ -89,7 +96,7 @@ class Airframe:
 
     def _climb(self, target: Target) -> float:
         wanted_m_s = target.climb_m_s + POSITION_GAIN_HZ * (target.height_m - self.height_m)
-        rise = min(max(2 * VELOCITY_GAIN_HZ * (wanted_m_s - self.climb_m_s), -MAX_PUSH_M_S2), MAX_PUSH_M_S2)
+        rise = _within(2 * VELOCITY_GAIN_HZ * (wanted_m_s - self.climb_m_s), MAX_PUSH_M_S2)
         self.climb_m_s += rise * STEP_S
         self.height_m += self.climb_m_s * STEP_S
         return rise
@@ -110,7 +117,19 @@ class Airframe:
         self.place += self.velocity * STEP_S
 
     def _turn(self, target: Target) -> None:
-        wanted = HEADING_GAIN_HZ * math.remainder(target.yaw_rad - self.yaw_rad, math.tau)
-        wanted = min(max(wanted, -MAX_TURN_RAD_S), MAX_TURN_RAD_S) + YAW_BUFFET_RAD_S * self._gust.real
+        """The aim turns as fast as the limits allow and stops in time. The body lags, and then overshoots."""
+        error = math.remainder(target.yaw_rad - self._aim_rad, math.tau)
+        closing = min(abs(error) / SHAPING_S, math.sqrt(2 * MAX_SPIN_UP_RAD_S2 * abs(error)))
+        rate = _within(target.turn_rad_s, MAX_TURN_RAD_S) + math.copysign(closing, error)
+        self._aim_rad_s += _within(
+            _within(rate, MAX_TURN_RAD_S) - self._aim_rad_s, MAX_SPIN_UP_RAD_S2 * STEP_S
+        )
+        self._aim_rad += self._aim_rad_s * STEP_S
+        wanted = self._aim_rad_s + HEADING_GAIN_HZ * math.remainder(self._aim_rad - self.yaw_rad, math.tau)
+        wanted += YAW_BUFFET_RAD_S * self._gust.real
         self.turn_rad_s += (wanted - self.turn_rad_s) * STEP_S / TURN_LAG_S
         self.yaw_rad = math.remainder(self.yaw_rad + self.turn_rad_s * STEP_S, math.tau)
+
+
+def _within(value: float, limit: float) -> float:
+    return min(max(value, -limit), limit)

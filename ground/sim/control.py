@@ -6,6 +6,7 @@ from enum import IntEnum
 
 from ground.sim.airframe import CAPACITY_MAH, STEP_S, Airframe
 from ground.sim.faults import Faults
+from ground.sim.fence import Fence
 from ground.sim.guidance import Guidance, Manoeuvre
 from ground.sim.parameters import Parameters
 
@@ -28,6 +29,14 @@ class Mode(IntEnum):
 
 
 _WITHOUT_GPS = (Mode.STABILIZE, Mode.ALT_HOLD, Mode.LAND)
+# What a parameter's value makes a failsafe do, where it is not to return. SmartRTL is flown as RTL.
+_ON_BATTERY = {0: None, 1: Mode.LAND}
+_ON_RADIO = {3: Mode.LAND, 7: Mode.BRAKE}
+_ON_GCS = {5: Mode.LAND, 7: Mode.BRAKE}
+_ON_BREACH = {0: None, 2: Mode.LAND, 4: Mode.BRAKE}
+TERMINATE = 5  # the battery's action that stops the motors
+RADIO_FLIES_ON, GCS_FLIES_ON, GCS_LEAVES_PILOT = 1, 2, 16  # the bits of FS_OPTIONS
+FENCE_EVERY_S = 0.1
 
 
 class Control:
@@ -40,14 +49,15 @@ class Control:
         values: Parameters,
         faults: Faults,
         warn: Callable[[str], None],
+        fence: Fence | None = None,
     ) -> None:
         self.mode = Mode.LOITER
         self.failsafes: set[str] = set()
         self.station_silent_s: float | None = None  # None until a station has been heard
         self.manoeuvre: Manoeuvre = guidance.hover()
         self._body, self._guidance, self._values, self._faults = body, guidance, values, faults
-        self._warn = warn
-        self._blind_s = self._low_s = 0.0
+        self._warn, self._fence = warn, fence
+        self._blind_s = self._low_s = self._fence_s = 0.0
 
     @property
     def has_position(self) -> bool:
@@ -107,11 +117,19 @@ class Control:
         self._low_s = self._low_s + STEP_S if body.voltage_v < values["BATT_LOW_VOLT"] else 0.0
         spent = values["BATT_LOW_MAH"] > max(values["BATT_CAPACITY"] - body.used_mah, 0)
         if self._sets_in("Battery", spent or self._low_s > LOW_VOLTAGE_S or "Battery" in self.failsafes):
-            self._flee({0: None, 1: Mode.LAND}.get(int(values["BATT_FS_LOW_ACT"]), Mode.RTL))
+            body.armed = values["BATT_FS_LOW_ACT"] != TERMINATE
+            self._flee(_ON_BATTERY.get(int(values["BATT_FS_LOW_ACT"]), Mode.RTL) if body.armed else None)
+        options, is_on_route = int(values["FS_OPTIONS"]), self.mode == Mode.AUTO
+        unheard = self._faults.rc_loss and values["FS_THR_ENABLE"] > 0
+        if self._sets_in("Radio", unheard) and not (is_on_route and options & RADIO_FLIES_ON):
+            self._flee(_ON_RADIO.get(int(values["FS_THR_ENABLE"]), Mode.RTL))
         silent = (self.station_silent_s or 0) > values["FS_GCS_TIMEOUT"] and values["FS_GCS_ENABLE"] > 0
-        # By the default of FS_OPTIONS, a pilot who is flying by hand is left to it.
-        if self._sets_in("GCS", silent) and not self.is_by_hand:
-            self._flee(Mode.RTL)
+        flies_on = options & (GCS_FLIES_ON * is_on_route | GCS_LEAVES_PILOT * self.is_by_hand)
+        if self._sets_in("GCS", silent) and not flies_on:
+            self._flee(_ON_GCS.get(int(values["FS_GCS_ENABLE"]), Mode.RTL))
+        self._fence_s = (self._fence_s + STEP_S) % FENCE_EVERY_S
+        if self._fence and self._fence_s < STEP_S and self._fence.check():
+            self._flee(_ON_BREACH.get(int(values["FENCE_ACTION"]), Mode.RTL))
         if self._sets_in("EKF", not self.has_position) and self.mode not in _WITHOUT_GPS:
             self._flee(Mode.LAND)
 
@@ -148,6 +166,10 @@ class Pilot:
         self._control.mode = Mode.LOITER if self._control.has_position else Mode.ALT_HOLD
         self._control.begin()
 
+    def switch(self, mode: Mode) -> None:
+        """Move the mode switch to any mode."""
+        self._control.set_mode(mode)
+
     def yaw(self, deg_s: float) -> None:
         """Hold the yaw stick over, or centre it with 0. It acts in AUTO too."""
-        self._guidance.yaw_stick_deg_s = deg_s
+        self._guidance.facing.stick_deg_s = deg_s

@@ -8,6 +8,7 @@ from pymavlink.dialects.v20 import common as mavlink
 from ground.sim.airframe import STEP_S, WIND_M_S, Airframe
 from ground.sim.control import Control, Mode, Pilot
 from ground.sim.faults import Faults
+from ground.sim.fence import Fence
 from ground.sim.field import GROUND_M, Field, Position
 from ground.sim.guidance import Guidance
 from ground.sim.missions import Store, Stored
@@ -15,7 +16,7 @@ from ground.sim.parameters import Parameters
 from ground.sim.ports import COMPONENT, SYSTEM, Port
 from ground.sim.radio import Radio
 from ground.sim.requests import answer
-from ground.sim.telemetry import MESSAGES, heartbeat, mission_current
+from ground.sim.telemetry import MESSAGES, fence_status, heartbeat, mission_current
 
 
 class Copter:
@@ -36,7 +37,7 @@ class Copter:
         to_payload: Callable[[bytes], object] = len,
         from_payload: Callable[[], bytes] = bytes,
     ) -> None:
-        self.time_s = 0.0
+        self.time_s, self.version = 0.0, version
         self.faults = Faults()
         self.field = Field(home.lat, home.lon)
         self.radio = Radio(self.faults, seed)
@@ -47,12 +48,15 @@ class Copter:
         self.mission = Store(mavlink.MAV_MISSION_TYPE_MISSION, first)
         self.fence = Store(mavlink.MAV_MISSION_TYPE_FENCE)
         self.guidance = Guidance(self.body, self.field, self.mission, self.parameters, self._reached)
-        self.control = Control(self.body, self.guidance, self.parameters, self.faults, self._warn)
+        self.limits = Fence(self.body, self.field, self.fence, self.parameters)
+        self.control = Control(
+            self.body, self.guidance, self.parameters, self.faults, self._warn, self.limits
+        )
         self.pilot = Pilot(self.body, self.guidance, self.control)
         self._ports = self._station, self._payload = Port(self.radio.send), Port(to_payload)
         self._from_payload = from_payload
         self._steps, self._until_s = 0, 0.0
-        self._told = self.mode, self.guidance.current
+        self._told = self.mode, self.guidance.current, self.limits.breaches
 
     @property
     def mode(self) -> Mode:
@@ -89,8 +93,11 @@ class Copter:
             answer(self, source, message)
 
     def _tell_changes(self) -> None:
-        mode, current = self._told
-        self._told = self.mode, self.guidance.current
+        mode, current, breaches = self._told
+        self._told = self.mode, self.guidance.current, self.limits.breaches
+        if self.limits.breaches != breaches:
+            self._broadcast(fence_status(self))
+            self._warn("Fence Breached", mavlink.MAV_SEVERITY_NOTICE)
         if self.mode != mode:
             self._broadcast(heartbeat(self))
         if self.guidance.current != current:
@@ -99,8 +106,8 @@ class Copter:
     def _reached(self, seq: int) -> None:
         self._broadcast(mavlink.MAVLink_mission_item_reached_message(seq))
 
-    def _warn(self, text: str) -> None:
-        self._broadcast(mavlink.MAVLink_statustext_message(mavlink.MAV_SEVERITY_WARNING, text.encode()))
+    def _warn(self, text: str, severity: int = mavlink.MAV_SEVERITY_WARNING) -> None:
+        self._broadcast(mavlink.MAVLink_statustext_message(severity, text.encode()))
 
     def _broadcast(self, message: Any) -> None:
         for port in self._ports:

@@ -1,13 +1,14 @@
 """What each flight mode asks of the airframe. A manoeuvre is a generator that yields once a step."""
 
-import cmath
 import itertools
 import math
+from collections import deque
 from collections.abc import Callable, Iterator
 
 from pymavlink.dialects.v20 import common as mavlink
 
 from ground.sim.airframe import STEP_S, Airframe, Target
+from ground.sim.facing import Facing, Yaw, by_behaviour
 from ground.sim.field import GROUND_M, Field
 from ground.sim.legs import ACCELERATION_M_S2, Course, Leg, Spot
 from ground.sim.missions import Store, Stored
@@ -17,9 +18,6 @@ Manoeuvre = Iterator[None]
 
 # ArduCopter's defaults for LAND_SPEED, LAND_ALT_LOW and RTL_LOIT_TIME.
 LAND_M_S, SLOW_BELOW_M, RTL_WAIT_S = 0.5, 10.0, 5.0
-# The heading follows a waypoint from no nearer than this, and the course from no slower than this.
-FACE_BEYOND_M, FACE_ABOVE_M_S = 2.0, 1.0
-HOLD_YAW, FACE_WAYPOINT, FACE_WAYPOINT_BUT_NOT_HOME, FACE_COURSE = range(4)
 _STEERING = (mavlink.MAV_CMD_DO_JUMP, mavlink.MAV_CMD_DO_CHANGE_SPEED, mavlink.MAV_CMD_CONDITION_YAW)
 
 
@@ -38,18 +36,27 @@ class Guidance:
         self.current = 0
         self.speed_m_s = values["WP_SPD"]
         self.finished = False
-        self.yaw_stick_deg_s = 0.0
+        self.facing = Facing(body, self.target)
         self._body, self._field, self._mission, self._values = body, field, mission, values
         self._on_reached = on_reached
         self._course = Course(Spot(0j, 0.0))
         self._jumps: dict[int, int] = {}
-        self._facing = HOLD_YAW
+        self._chores: deque[Stored] = deque()  # the leg's changes of speed and heading that are still to do
+        self._is_turning = False
 
     def brake(self) -> None:
         """Begin a mode: head for where the copter can stop, at the speed of the parameter."""
         self._drop_legs()
-        self.target.yaw_rad, self._facing = self._body.yaw_rad, HOLD_YAW
+        self.facing.hold()
+        self._chores.clear()
+        self._is_turning = False
         self.speed_m_s = self._values["WP_SPD"]
+
+    def change_speed(self, speed_m_s: float) -> None:
+        if speed_m_s != self.speed_m_s:
+            self.speed_m_s = speed_m_s
+            for leg in self._course.legs[-1:]:
+                leg.change_speed(speed_m_s)
 
     def go_to_item(self, seq: int) -> None:
         self.current, self.finished = seq, False
@@ -69,7 +76,7 @@ class Guidance:
             yield
 
     def climb(self, height_m: float) -> Manoeuvre:
-        yield from self._fly(Spot(self._course.end.place, height_m), HOLD_YAW)
+        yield from self._fly(Spot(self._course.end.place, height_m), Yaw.HOLD)
 
     def land(self) -> Manoeuvre:
         yield from self.climb(min(self._course.end.height_m, SLOW_BELOW_M))
@@ -83,10 +90,9 @@ class Guidance:
     def return_home(self) -> Manoeuvre:
         if not self._body.landed:
             height_m = max(self._course.end.height_m, self._values["RTL_ALT_M"])
-            facing = int(self._values["WP_YAW_BEHAVIOR"])
             yield from self.climb(height_m)
             yield from self._fly(
-                Spot(0j, height_m), HOLD_YAW if facing == FACE_WAYPOINT_BUT_NOT_HOME else facing
+                Spot(0j, height_m), by_behaviour(self._values["WP_YAW_BEHAVIOR"], is_return=True)
             )
             yield from self.hover(RTL_WAIT_S)
         yield from self.land()
@@ -95,38 +101,46 @@ class Guidance:
         """From the current item on. Items before it are not run again, so their speed is forgotten."""
         if self.finished or not self.current:
             self.go_to_item(1)
-        fixed_yaw = False
         while self.current < len(self._mission.items):
             seq, item = self.current, self._mission.items[self.current]
-            if item.command in _STEERING:
-                fixed_yaw |= item.command == mavlink.MAV_CMD_CONDITION_YAW
-                self.current = self._steer(seq, item)
+            if item.command == mavlink.MAV_CMD_DO_JUMP:
+                self.current = self._jump(seq, item)
                 yield from self.hover(STEP_S if self.current <= seq else 0)
                 continue
-            yield from self._navigate(
-                seq, item, HOLD_YAW if fixed_yaw else int(self._values["WP_YAW_BEHAVIOR"])
-            )
+            if item.command in _STEERING:
+                self._chores.append(item)
+                self.current += 1
+                continue
+            # The first chore begins before the waypoint, which then sets its own way of facing.
+            self._begin_chore()
+            yield from self._navigate(seq, item, by_behaviour(self._values["WP_YAW_BEHAVIOR"]))
+            self._chores.clear()
+            self._is_turning = False
             self._on_reached(seq)
             if seq + 1 >= len(self._mission.items):
                 break
-            self.current, fixed_yaw = seq + 1, False
-        self.finished = True
+            self.current = seq + 1
+        self.finished, self.facing.mode = True, Yaw.HOLD
         yield from self.hover()
 
-    def _steer(self, seq: int, item: Stored) -> int:
-        """Carry out an item that takes no time, and return the next."""
-        first, second, _, relative = item.params
-        if item.command == mavlink.MAV_CMD_DO_CHANGE_SPEED and second > 0:
-            self.speed_m_s = second
-        elif item.command == mavlink.MAV_CMD_CONDITION_YAW:
-            turned = self._body.yaw_rad + math.copysign(math.radians(first), item.params[2])
-            self.target.yaw_rad = turned if relative else math.radians(first)
-        elif item.command == mavlink.MAV_CMD_DO_JUMP and (second < 0 or self._jumps.get(seq, 0) < second):
+    def _jump(self, seq: int, item: Stored) -> int:
+        to, times, *_ = item.params
+        if times < 0 or self._jumps.get(seq, 0) < times:
             self._jumps[seq] = self._jumps.get(seq, 0) + 1
-            return max(int(first), 1)
+            return max(int(to), 1)
         return seq + 1
 
-    def _navigate(self, seq: int, item: Stored, facing: int) -> Manoeuvre:
+    def _begin_chore(self) -> None:
+        """One is done at a time, and a turn lasts until the heading is reached."""
+        if self._chores and not self._is_turning:
+            item = self._chores.popleft()
+            if item.command == mavlink.MAV_CMD_CONDITION_YAW:
+                self.facing.fix(*item.params)
+                self._is_turning = True
+            elif item.params[1] > 0:
+                self.change_speed(item.params[1])
+
+    def _navigate(self, seq: int, item: Stored, facing: Yaw) -> Manoeuvre:
         end = self._course.end
         spot = self._spot(item, end)
         if item.command == mavlink.MAV_CMD_NAV_RETURN_TO_LAUNCH:
@@ -154,17 +168,20 @@ class Guidance:
             height_m if item.alt_cm else here.height_m,
         )
 
-    def _fly(self, spot: Spot, facing: int, then: Spot | None = None) -> Manoeuvre:
-        speed_m_s, self._facing = self.speed_m_s, facing
-        leg = self._course.add(spot, speed_m_s)
-        following, radius_m = then and Leg(spot, then, speed_m_s), self._values["WP_RADIUS_M"]
-        while leg.left_s > 0 and not (following and leg.gives_way_to(following, radius_m)):
+    def _fly(self, spot: Spot, facing: Yaw, then: Spot | None = None) -> Manoeuvre:
+        """With `then`, the spot counts as reached in the middle of the corner, and the next leg has begun."""
+        course, self.facing.mode = self._course, facing
+        is_begun = course.legs and course.end == spot
+        leg = course.legs[-1] if is_begun else course.add(spot, self.speed_m_s)
+        following, planned_m_s, cut = None, 0.0, None
+        while leg.left_s > (cut.gone_s if cut else 0):
             self._follow()
             yield
-            if self.speed_m_s != speed_m_s:  # a station has changed it within the leg
-                self._drop_legs()
-                return (yield from self._fly(spot, facing, then))
-        self._facing = HOLD_YAW
+            if then and not cut:
+                if planned_m_s != self.speed_m_s:
+                    following, planned_m_s = Leg(spot, then, self.speed_m_s), self.speed_m_s
+                if following and leg.gives_way_to(following, self._values["WP_RADIUS_M"]):
+                    cut = course.add(then, self.speed_m_s)
 
     def _drop_legs(self) -> None:
         body = self._body
@@ -172,13 +189,8 @@ class Guidance:
         self._course = Course(Spot(body.place + ahead, body.height_m))
 
     def _follow(self) -> None:
-        body, target = self._body, self.target
-        self._course.step(target)
-        if self.yaw_stick_deg_s:
-            target.yaw_rad += math.radians(self.yaw_stick_deg_s) * STEP_S
-            self._facing = HOLD_YAW
-        elif self._facing == FACE_COURSE:
-            if abs(body.velocity) > FACE_ABOVE_M_S:
-                target.yaw_rad = cmath.phase(body.velocity)
-        elif self._facing != HOLD_YAW and abs(way := self._course.end.place - body.place) > FACE_BEYOND_M:
-            target.yaw_rad = cmath.phase(way)
+        if self._is_turning:
+            self.facing.mode, self._is_turning = Yaw.FIXED, not self.facing.is_reached
+        self._course.step(self.target)
+        self.facing.step(self.speed_m_s)
+        self._begin_chore()

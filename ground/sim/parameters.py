@@ -1,19 +1,23 @@
 """The autopilot's parameters, under the names and units of ArduCopter before and since 4.7."""
 
-# ArduCopter's defaults, but for the failsafes, which are set as for a trial.
-DEFAULTS = {
-    "BATT_CAPACITY": 10_000.0,
-    "BATT_FS_LOW_ACT": 2.0,
-    "BATT_LOW_MAH": 2000.0,
-    "BATT_LOW_VOLT": 14.0,
-    "BATT_MONITOR": 4.0,
+# As ArduCopter 4.5 comes.
+FACTORY = {
+    "BATT_CAPACITY": 3300.0,
+    "BATT_FS_CRT_ACT": 0.0,
+    "BATT_FS_LOW_ACT": 0.0,
+    "BATT_LOW_MAH": 0.0,
+    "BATT_LOW_VOLT": 10.5,
     "FENCE_ACTION": 1.0,
     "FENCE_ALT_MAX": 100.0,
-    "FENCE_ENABLE": 1.0,
-    "FENCE_TYPE": 5.0,
+    "FENCE_ALT_MIN": -10.0,
+    "FENCE_ENABLE": 0.0,
+    "FENCE_MARGIN": 2.0,
+    "FENCE_RADIUS": 300.0,
+    "FENCE_TYPE": 7.0,
     "FS_EKF_ACTION": 1.0,
-    "FS_GCS_ENABLE": 1.0,
+    "FS_GCS_ENABLE": 0.0,
     "FS_GCS_TIMEOUT": 5.0,
+    "FS_OPTIONS": 16.0,
     "FS_THR_ENABLE": 1.0,
     "MAV_GCS_SYSID": 255.0,
     "MIS_RESTART": 0.0,
@@ -22,6 +26,17 @@ DEFAULTS = {
     "WP_SPD": 10.0,
     "WP_YAW_BEHAVIOR": 2.0,
 }
+# What a lab sets on a copter with four cells of 10 Ah, to pass the preflight.
+FOR_A_TRIAL = {
+    "BATT_CAPACITY": 10_000.0,
+    "BATT_FS_LOW_ACT": 2.0,
+    "BATT_LOW_MAH": 2000.0,
+    "BATT_LOW_VOLT": 14.0,
+    "BATT_MONITOR": 4.0,
+    "FENCE_ENABLE": 1.0,
+    "FS_GCS_ENABLE": 1.0,
+}
+DEFAULTS = FACTORY | FOR_A_TRIAL
 # The name before 4.7, and how many of its units make one of the new.
 OLD_NAMES = {
     "MAV_GCS_SYSID": ("SYSID_MYGCS", 1),

@@ -15,7 +15,7 @@ class Beam:
     """One direction. A packet that finds the transmit buffer full is dropped without a word."""
 
     def __init__(self) -> None:
-        self.overflows = 0
+        self.overflows, self.latency_s = 0, LATENCY_S
         self._free_s = 0.0
         self._under_way: deque[tuple[float, bytes]] = deque()
 
@@ -25,7 +25,7 @@ class Beam:
             self.overflows += 1
         else:
             self._free_s = sent_s
-            self._under_way.append((sent_s + LATENCY_S, packet))
+            self._under_way.append((sent_s + self.latency_s, packet))
 
     def take(self, now_s: float) -> bytes:
         arrived = b""

@@ -38,6 +38,7 @@ SITE = Site(
     fence=tuple(_FEEDER.moved(bearing_deg, 220) for bearing_deg in (45, 135, 225, 315)),
 )
 POLL_S = 0.1
+OUTAGES = ("dead_link", "rc_loss", "gps_loss")  # the faults that pass
 # The user waits this long for a check to pass, and gives a command that failed this many tries.
 PATIENCE_S, TRIES = 60.0, 5
 PILOT_WAITS_S = 3.0  # in a hover, before the landing
@@ -95,7 +96,7 @@ class Rehearsal:
         world.pilot.take_off()
         self._wait(lambda: world.copter.body.height_m > 0.9 * TAKE_OFF_M)
         self._pass_checks()
-        # A start whose acknowledgement was lost shows in the mode.
+        # A start that was not confirmed in time shows in the mode.
         self._insist(session.start, unless=lambda: session.vehicle.is_on_route)
         flown_s = self._fly(route.duration_s)
         self._progress("Offloading", 0.0)
@@ -126,10 +127,10 @@ class Rehearsal:
         """What is to happen, by its time into the route."""
         settings, switch = self._settings, partial(setattr, self.world.faults)
         mishaps: list[tuple[float, Callable[[], None]]] = []
-        for name in ("dead_link", "gps_loss", "low_battery", "full_card"):
+        for name in (*OUTAGES, "low_battery", "full_card"):
             if (at_s := getattr(settings, f"{name}_at")) is not None:
                 mishaps.append((at_s, partial(switch, name, True)))
-                if name in ("dead_link", "gps_loss"):
+                if name in OUTAGES:
                     mishaps.append((at_s + settings.outage_s, partial(switch, name, False)))
         if settings.takeover_at is not None:
             mishaps.append((settings.takeover_at, self.world.pilot.take_over))

@@ -9,10 +9,12 @@ from pymavlink.dialects.v20 import common as mavlink
 
 from ground.sim.control import Mode
 from ground.sim.ports import Port
-from ground.sim.telemetry import MESSAGES
+from ground.sim.telemetry import MESSAGES, autopilot_version, boot_ms
 
 if TYPE_CHECKING:
     from ground.sim.copter import Copter
+
+SINCE_4_0 = (mavlink.MAV_CMD_SET_MESSAGE_INTERVAL, mavlink.MAV_CMD_REQUEST_MESSAGE)
 
 
 def answer(copter: Copter, port: Port, message: Any) -> None:
@@ -23,6 +25,8 @@ def answer(copter: Copter, port: Port, message: Any) -> None:
         result = _obey(copter, port, message.command, message.param1, message.param2)
         sender = message.get_srcSystem(), message.get_srcComponent()
         port.send(mavlink.MAVLink_command_ack_message(message.command, result, 0, 0, *sender))
+    elif name == "TIMESYNC" and not message.tc1:
+        port.send(mavlink.MAVLink_timesync_message(10**6 * boot_ms(copter), message.ts1))
     elif name == "REQUEST_DATA_STREAM" and message.req_stream_id == mavlink.MAV_DATA_STREAM_ALL:
         rate_hz = message.req_message_rate * message.start_stop
         for number in MESSAGES.keys() - {mavlink.MAVLINK_MSG_ID_HEARTBEAT}:
@@ -44,8 +48,16 @@ def answer(copter: Copter, port: Port, message: Any) -> None:
 def _obey(copter: Copter, port: Port, command: int, first: float, second: float) -> int:
     if not (math.isfinite(first) and math.isfinite(second)):
         return mavlink.MAV_RESULT_DENIED
+    if copter.version < (4, 0) and command in SINCE_4_0:
+        return mavlink.MAV_RESULT_UNSUPPORTED
     done = True
     match command:
+        case mavlink.MAV_CMD_REQUEST_AUTOPILOT_CAPABILITIES:
+            port.send(autopilot_version(copter))
+        case mavlink.MAV_CMD_REQUEST_MESSAGE if first == mavlink.MAVLINK_MSG_ID_AUTOPILOT_VERSION:
+            port.send(autopilot_version(copter))
+        case mavlink.MAV_CMD_CONDITION_YAW:
+            copter.guidance.facing.fix(first, second)
         case mavlink.MAV_CMD_SET_MESSAGE_INTERVAL:
             if done := int(first) in MESSAGES:
                 port.set_interval(int(first), second / 1e6)
@@ -62,7 +74,7 @@ def _obey(copter: Copter, port: Port, command: int, first: float, second: float)
             done = _set_current(copter, int(first))
         case mavlink.MAV_CMD_DO_CHANGE_SPEED:
             if done := second > 0 and copter.mode == Mode.AUTO:
-                copter.guidance.speed_m_s = second
+                copter.guidance.change_speed(second)
         case _:
             return mavlink.MAV_RESULT_UNSUPPORTED
     return mavlink.MAV_RESULT_ACCEPTED if done else mavlink.MAV_RESULT_FAILED

@@ -16,8 +16,11 @@ class RehearsalSettings(Checked):
     rounds: int = setting(3, int, "Rounds of the trefoil, as far as the battery allows.", limits=(1, 50))
     packet_loss: float = setting(0.0, float, "The share of the radio's messages to lose.", limits=(0, 1))
     dead_link_at: float | None = _moment("the radio falls silent")
+    rc_loss_at: float | None = _moment("the pilot's remote control is lost")
     gps_loss_at: float | None = _moment("both GPS receivers lose their fix")
-    outage_s: float = setting(20.0, float, "How long a dead link or a GPS loss lasts.", limits=(0.1, 3600))
+    outage_s: float = setting(
+        20.0, float, "How long a lost link, remote control or GPS lasts.", limits=(0.1, 3600)
+    )
     low_battery_at: float | None = _moment("the battery drops to a tenth")
     full_card_at: float | None = _moment("the card is full")
     takeover_at: float | None = _moment("the pilot takes over, and then lands")

@@ -18,10 +18,13 @@ if TYPE_CHECKING:
 SATELLITES, HDOP = 14, 0.8
 BOOTED_S = 30.0  # before the simulation starts
 UNKNOWN = 0xFFFF
+TELLS_MISSION_STATE_IN = (4, 5)
 _SENSORS = (
     mavlink.MAV_SYS_STATUS_SENSOR_GPS
     | mavlink.MAV_SYS_STATUS_SENSOR_BATTERY
     | mavlink.MAV_SYS_STATUS_AHRS
+    | mavlink.MAV_SYS_STATUS_SENSOR_RC_RECEIVER
+    | mavlink.MAV_SYS_STATUS_GEOFENCE
     | mavlink.MAV_SYS_STATUS_PREARM_CHECK
 )
 
@@ -41,6 +44,8 @@ def sys_status(copter: Copter) -> Any:
         mavlink.MAV_SYS_STATUS_SENSOR_GPS * copter.faults.gps_loss
         | mavlink.MAV_SYS_STATUS_SENSOR_BATTERY * ("Battery" in copter.control.failsafes)
         | mavlink.MAV_SYS_STATUS_AHRS * (not copter.control.has_position)
+        | mavlink.MAV_SYS_STATUS_SENSOR_RC_RECEIVER * ("Radio" in copter.control.failsafes)
+        | mavlink.MAV_SYS_STATUS_GEOFENCE * bool(copter.limits.breach)
     )
     battery = round(1e3 * body.voltage_v), round(100 * body.current_a), int(100 * body.charge)
     return mavlink.MAVLink_sys_status_message(_SENSORS, _SENSORS, healthy, 0, *battery, *[0] * 6)
@@ -103,6 +108,7 @@ def vfr_hud(copter: Copter) -> Any:
 def mission_current(copter: Copter) -> Any:
     state = mavlink.MISSION_STATE_ACTIVE if copter.mode == Mode.AUTO else mavlink.MISSION_STATE_NOT_STARTED
     state = mavlink.MISSION_STATE_COMPLETE if copter.guidance.finished else state
+    state = state if copter.version >= TELLS_MISSION_STATE_IN else mavlink.MISSION_STATE_UNKNOWN
     return mavlink.MAVLink_mission_current_message(copter.guidance.current, mission_state=state)
 
 
@@ -114,6 +120,16 @@ def extended_sys_state(copter: Copter) -> Any:
 
 def home_position(copter: Copter) -> Any:
     return mavlink.MAVLink_home_position_message(*_position(copter, 0j, 0), 0, 0, 0, [1, 0, 0, 0], 0, 0, 0)
+
+
+def fence_status(copter: Copter) -> Any:
+    limits = copter.limits
+    return mavlink.MAVLink_fence_status_message(bool(limits.breach), limits.breaches, limits.breach, 0)
+
+
+def autopilot_version(copter: Copter) -> Any:
+    release = int.from_bytes([*copter.version, 0, mavlink.FIRMWARE_VERSION_TYPE_OFFICIAL])
+    return mavlink.MAVLink_autopilot_version_message(0, release, 0, 0, 0, *[bytes(8)] * 3, 0, 0, 0)
 
 
 def boot_ms(copter: Copter) -> int:
@@ -141,4 +157,5 @@ MESSAGES: dict[int, Callable[[Copter], Any]] = {
     mavlink.MAVLINK_MSG_ID_BATTERY_STATUS: battery_status,
     mavlink.MAVLINK_MSG_ID_HOME_POSITION: home_position,
     mavlink.MAVLINK_MSG_ID_EXTENDED_SYS_STATE: extended_sys_state,
+    mavlink.MAVLINK_MSG_ID_FENCE_STATUS: fence_status,
 }

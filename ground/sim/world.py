@@ -1,6 +1,7 @@
 """The copter with the board, its GPS receiver and the bee on it."""
 
 import random
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -56,14 +57,22 @@ class World:
     `radio`, `faults` and `pilot` are the copter's, and `options` go to it. `light` is a lamp on the bee.
     """
 
-    def __init__(self, home: Any, card_folder: Path, seed: int = 0, **options: Any) -> None:
+    def __init__(
+        self,
+        home: Any,
+        card_folder: Path,
+        seed: int = 0,
+        *,
+        make_copter: Callable[..., Copter] = Copter,
+        **options: Any,
+    ) -> None:
         compile_board()
         self.light = False
         self.step_s = BOARD_STEP_S
         self.board = board = Board(None, self._signal)
         board.crystal_ppm = random.Random(f"crystal {seed}").uniform(-CRYSTAL_PPM, CRYSTAL_PPM)
         options |= {"to_payload": board.autopilot.put, "from_payload": board.autopilot.take}
-        self.copter = Copter(getattr(home, "start", home), seed, **options)
+        self.copter = make_copter(getattr(home, "start", home), seed, **options)
         self.radio, self.faults, self.pilot = self.copter.radio, self.copter.faults, self.copter.pilot
         self.usb = UsbCable(board.usb)
         self._seed = seed
