@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any
 
 from spikesort.errors import InputError
 from spikesort.flight import Flight, Track, analyse
+from spikesort.io.card.trial import station_log
 from spikesort.io.covariates import read_covariates
 from spikesort.io.files import AnyPath, fingerprint, label
 from spikesort.io.output import PRODUCT, Draft, draft_folder
@@ -96,6 +97,8 @@ def flight_job(
 ) -> Job:
     recording = opened(recording)
     log = None if flight is None or isinstance(flight, Track) else Path(flight)
+    if flight is None and recording.track is None:  # the board did not hear the autopilot
+        log = station_log(recording.files)
     track = read_track(log, table_settings) if log else flight or recording.track
     if not isinstance(track, Track):
         raise InputError(

@@ -65,8 +65,8 @@ def demo(out: Path, seed: int, rounds: int | None) -> None:
 def sort(parts: tuple[Path, ...], out: Path, notes: str, given_as: str | None, **values: Any) -> None:
     """Find the neurons in a recording.
 
-    REC is a card's folder, a card file, a WAV file, another recorder's file or folder (Axon, Spike2, Open
-    Ephys, Intan and more), NWB, .mat, .npy, CSV, or a headerless file of samples. Several files are
+    REC is a trial's or a card's folder, a card or WAV file, another recorder's file or folder (Axon, Spike2,
+    Open Ephys, Intan and more), NWB, .mat, .npy, CSV, or a headerless file of samples. Several files are
     consecutive parts of one recording, or flights of one bee, whose units then share their numbers.
     """
     from spikesort import analysis

@@ -7,11 +7,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import PurePath
 
+from spikesort.io.card.trial import CARD_FOLDER
+
 # Words that tell a recording from its log, and not one flight from another.
 ROLE_WORDS = frozenset({"audio", "ephys", "flight", "gps", "log", "raw", "rec", "recording", "track"})
 # A log and a recording belong together if they share this much of the shorter one's time.
 LEAST_OVERLAP = 0.5
-CARD_FOLDER = "card"
 MOST_NAMED = 4
 
 

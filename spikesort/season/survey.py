@@ -14,19 +14,19 @@ from pathlib import Path, PurePath
 from spikesort.errors import InputError
 from spikesort.io import content
 from spikesort.io.card.choose import separate_recordings
+from spikesort.io.card.trial import ABOUT, CARD_FOLDER
 from spikesort.io.output import REHEARSED, SIMULATED, SUMMARY, listed_outputs
 from spikesort.io.recordings import open_recording
 from spikesort.io.settings import ReadSettings, TableSettings
 from spikesort.io.tracks import read_track
 from spikesort.progress import Progress
-from spikesort.season.pairing import CARD_FOLDER, Source
+from spikesort.season.pairing import Source
 from spikesort.season.workers import attempt_all
 
 # No flight log is sampled this fast, and no spike can be seen in less.
 LEAST_RATE_HZ = 2000
 # What the ground station keeps beside a trial's data (docs/trials.md), and what systems leave in folders.
-TRIAL = "trial.json"
-NOT_DATA = {TRIAL, "site.json", "station.json", "route.plan", "events.jsonl", "report.log"}
+NOT_DATA = {ABOUT, "site.json", "station.json", "route.plan", "events.jsonl", "report.log"}
 NOT_DATA |= {"thumbs.db", "desktop.ini", "system volume information", "$recycle.bin", "__macosx"}
 
 
@@ -63,7 +63,7 @@ def survey(
 def bee_of(trial: Path) -> str:
     """The bee's id, if this is a folder of the ground station."""
     with suppress(OSError, ValueError, KeyError, TypeError, RecursionError):
-        return str(json.loads((trial / TRIAL).read_bytes())["bee"])
+        return str(json.loads((trial / ABOUT).read_bytes())["bee"])
     return ""
 
 

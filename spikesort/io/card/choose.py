@@ -12,6 +12,7 @@ from firmware import card
 from spikesort.errors import InputError
 from spikesort.io.card.blocks import NoRecordingError
 from spikesort.io.card.part import Part, read_part
+from spikesort.io.card.trial import CARD_FOLDER, is_trial
 from spikesort.io.files import label
 
 # The board is back within a minute of a restart. A card that is put in again may take longer.
@@ -74,18 +75,27 @@ def separate_recordings(paths: Sequence[Path]) -> list[tuple[list[Path], bool]]:
 
 
 def card_files(folder: Path) -> list[Path]:
+    """Those of a card's folder, or of a trial's."""
+    paths, copies = _card_files(folder), folder / CARD_FOLDER
+    if not paths and is_trial(folder):
+        paths = _card_files(copies) if copies.is_dir() else []
+        if not paths:
+            raise InputError(f"the trial {folder} holds no recording yet: offload it with `ground` first")
+    if not paths:
+        raise InputError(f"{folder} is a folder without card files ({card.FILE_NAME % 1}): give a file in it")
+    return sorted(paths, key=lambda path: (card.file_number(path.name), path.name))
+
+
+def _card_files(folder: Path) -> list[Path]:
     try:
         # macOS leaves a hidden file beside each that it copies.
-        paths = [
+        return [
             path
             for path in folder.iterdir()
             if path.suffix.upper() == Path(card.FILE_NAME).suffix and not path.name.startswith(".")
         ]
     except OSError as error:
         raise InputError(f"{folder} cannot be read ({error.strerror}): check the card") from None
-    if not paths:
-        raise InputError(f"{folder} is a folder without card files ({card.FILE_NAME % 1}): give a file in it")
-    return sorted(paths, key=lambda path: (card.file_number(path.name), path.name))
 
 
 def _newest_first(paths: Sequence[Path]) -> Iterator[list[Part]]:
