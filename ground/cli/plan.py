@@ -104,4 +104,5 @@ def _summary(route: Route, site: Site | None) -> list[str]:
         f"Duration:  {minutes} min {seconds} s in still air, without take-off and landing",
         f"Battery:   {route.battery_mah:.0f} mAh at {route.current_a:g} A, without reserve",
         f"Fence:     {'the route stays inside' if site and site.fence else 'none given, so not checked'}",
+        *(f"Left out:  {note}" for note in route.left_out),
     ]

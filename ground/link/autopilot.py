@@ -9,9 +9,10 @@ from typing import Any, TypeVar
 
 from pymavlink.dialects.v20 import common as mavlink
 
-from ground.link import modes, parameters, streams, transfer
+from ground.link import modes, parameters, streams, transfer, version
 from ground.link.connection import STATION, Connection, LinkError
 from ground.link.exchange import PATIENCE_S, Lane, Peer, Steps
+from ground.link.failsafes import FailsafeError
 from ground.link.state import NEVER, VehicleState, is_autopilot, updated
 from ground.link.tlog import TlogWriter
 from ground.mission import Item, Point
@@ -53,10 +54,13 @@ class Autopilot:
         """The autopilot's latest words. The reader may take them out."""
         self.mission: tuple[Item, ...] | None = None
         """What the copter holds, as last read back. None after a failed upload or a reboot."""
+        self.fence: tuple[Item, ...] | None = None
+        """The same for the fence's corners and circles. `transfer.same_fence` compares it with a site's."""
         self.progress = 0.0
         """Of the route's upload or download, from 0 to 1."""
         self._clock, self._peer = clock, Peer(self._send, clock)
-        self._lanes = self._modes, self._transfers, self._reads, self._upkeep = Lane(), Lane(), Lane(), Lane()
+        self._lanes = [Lane() for _ in range(5)]
+        self._modes, self._transfers, self._reads, self._legs, self._upkeep = self._lanes
         self._beat_s = self._streams_s = NEVER
         self._streams: Future[None] | None = None
 
@@ -73,7 +77,7 @@ class Autopilot:
         reboots = self.state.reboots
         replies = [message for message in self.connection.receive() if self._take(message)]
         if self.state.reboots != reboots:
-            self.mission, self._streams = None, None
+            self.mission = self.fence = self._streams = None
             for lane in self._lanes:
                 lane.fail("The autopilot has restarted: check the copter, and upload the route again.")
         for message in (*replies, None):
@@ -97,8 +101,12 @@ class Autopilot:
         return self._transfer(transfer.read_items(self._peer, transfer.MISSION, self._set_progress))
 
     def upload_fence(self, points: Sequence[Point]) -> Future[None]:
-        """Send and verify the polygon to stay within. FENCE_ENABLE is left as it is."""
-        return self._begin(self._transfers, transfer.upload_fence(self._peer, tuple(points)))
+        """Send and verify the polygon to stay within. No points clear it. FENCE_ENABLE is left as it is."""
+        return self._transfer_fence(transfer.upload_fence(self._peer, tuple(points)))
+
+    def download_fence(self) -> Future[None]:
+        """Read what the copter holds into `fence`."""
+        return self._transfer_fence(transfer.read_fence(self._peer))
 
     def read_parameters(self, names: Sequence[str]) -> Future[dict[str, float]]:
         """Values under the names given and in their units, whichever spelling the autopilot has.
@@ -115,12 +123,17 @@ class Autopilot:
         """Fly `mission` on from where the copter is, towards item `seq`. It needs MIS_RESTART at 0."""
         return self._enter_route(modes.resume_route(self._peer, self.mission, seq, speed_m_s))
 
-    def hold(self) -> Future[None]:
-        """Stop and hover, in BRAKE."""
-        return self._interrupt(modes.HOLD, "Hold")
+    def restore_leg(self, speed_m_s: float, heading_deg: float | None = None) -> Future[None]:
+        """Set the speed and the heading of the leg being flown, as after the pilot has switched to AUTO."""
+        return self._begin(self._legs, modes.restore_leg(self._peer, speed_m_s, heading_deg))
 
-    def return_home(self) -> Future[None]:
-        return self._interrupt(modes.RETURN, "Return")
+    def hold(self, *, confirmed: bool = False) -> Future[None]:
+        """Stop and hover, in BRAKE. A failsafe's return or landing is interrupted only if `confirmed`."""
+        return self._interrupt(modes.HOLD, "Hold", confirmed)
+
+    def return_home(self, *, confirmed: bool = False) -> Future[None]:
+        """Fly home and land, in RTL. A failsafe's landing is interrupted only if `confirmed`."""
+        return self._interrupt(modes.RETURN, "Return", confirmed)
 
     def close(self) -> None:
         for lane in self._lanes:
@@ -132,15 +145,29 @@ class Autopilot:
             return _refused("A command or a transfer is under way: start when it has ended.")
         return self._begin(self._modes, steps)
 
-    def _interrupt(self, mode: str, name: str) -> Future[None]:
+    def _interrupt(self, mode: str, name: str, confirmed: bool) -> Future[None]:
+        if not confirmed and (cause := modes.interrupted_failsafe(self.state, mode)):
+            return _refused(
+                f"The copter is in {self.state.mode} for a failsafe ({cause}): "
+                f"let it come down, or confirm that {name} is to interrupt it.",
+                FailsafeError,
+            )
         self._modes.fail(f"{name} took this command's place.")
         return self._begin(self._modes, modes.change_mode(self._peer, mode))
 
     def _transfer(self, steps: Steps[tuple[Item, ...]]) -> Future[tuple[Item, ...]]:
         def remembered() -> Steps[tuple[Item, ...]]:
             self.mission, self.progress = None, 0.0
+            yield from version.require_recent(self._peer)
             self.mission = yield from steps
             return self.mission
+
+        return self._begin(self._transfers, remembered())
+
+    def _transfer_fence(self, steps: Steps[tuple[Item, ...]]) -> Future[None]:
+        def remembered() -> Steps[None]:
+            self.fence = None
+            self.fence = yield from steps
 
         return self._begin(self._transfers, remembered())
 
@@ -172,6 +199,7 @@ class Autopilot:
         ours = sender == self._peer.target
         if ours:
             self._peer.state = updated(self.state, message, self._clock())
+            self._peer.round_trip.take(message, self._clock())
             if message.get_type() == "STATUSTEXT":
                 self.texts.append(Text(self._clock(), message.severity, message.text))
         for listener in self.listeners:
@@ -188,14 +216,20 @@ class Autopilot:
             self._beat_s = now_s
             kind = mavlink.MAV_TYPE_GCS, mavlink.MAV_AUTOPILOT_INVALID
             self._send(mavlink.MAVLink_heartbeat_message(*kind, 0, 0, mavlink.MAV_STATE_ACTIVE, 3))
+            if self.is_live and self.state.is_arducopter:
+                self._send(self._peer.round_trip.probe(now_s))
         if not self.is_live or not self.state.is_arducopter or self._upkeep.busy:
             return
         stopped = now_s - self._streams_s > PATIENCE_S and streams.is_missing(self.state, now_s)
         if self._streams is None or self._streams.exception() or stopped:
-            self._streams, self._streams_s = self._upkeep.add(streams.request_streams(self._peer)), now_s
+            self._streams, self._streams_s = self._upkeep.add(self._introduce()), now_s
+
+    def _introduce(self) -> Steps[None]:
+        yield from streams.request_streams(self._peer)
+        yield from version.learn(self._peer)
 
 
-def _refused(why: str) -> Future[Any]:
+def _refused(why: str, kind: type[LinkError] = LinkError) -> Future[Any]:
     future: Future[Any] = Future()
-    future.set_exception(LinkError(why))
+    future.set_exception(kind(why))
     return future

@@ -1,7 +1,7 @@
 """Exchanges with the autopilot, written as generators so that they read in order and never block."""
 
-from collections import deque
-from collections.abc import Callable, Generator
+from collections import Counter, deque
+from collections.abc import Callable, Generator, Hashable, Mapping, Sequence
 from concurrent.futures import Future
 from inspect import GEN_CREATED, getgeneratorstate
 from typing import Any, TypeVar
@@ -9,9 +9,11 @@ from typing import Any, TypeVar
 from pymavlink.dialects.v20 import common as mavlink
 
 from ground.link.connection import LinkError
+from ground.link.round_trip import RoundTrip
 from ground.link.state import VehicleState
 
 T = TypeVar("T")
+K = TypeVar("K", bound=Hashable)
 
 # Each `yield` gives the autopilot's next message, or None when only time has passed.
 Steps = Generator[None, Any, T]
@@ -19,7 +21,8 @@ Match = Callable[[Any], object]
 
 # Longer than the 8 s after which ArduPilot gives up a transfer.
 PATIENCE_S = 10.0
-COMMAND_RETRY_S = 0.5
+# Questions under way at once. ArduPilot queues 20 for parameters, and a radio buffers 20 mission items.
+BATCH = 12
 NO_ANSWER = "The autopilot does not answer: check the radios and their distance, and try again."
 
 
@@ -30,6 +33,7 @@ class Peer:
         self.send, self.clock = send, clock
         self.state = VehicleState()
         self.target = (0, 0)
+        self.round_trip = RoundTrip()
 
     def wait(self, match: Match, seconds: float) -> Steps[Any]:
         """The first message that matches, or None."""
@@ -41,14 +45,48 @@ class Peer:
             if message is None and self.clock() >= end_s:
                 return None
 
-    def ask(self, question: Any, match: Match, retry_s: float) -> Steps[Any]:
+    def ask(self, question: Any, match: Match, retry_s: float | None = None) -> Steps[Any]:
         """Repeat a harmless question until its answer comes."""
         end_s = self.clock() + PATIENCE_S
         while self.clock() < end_s:
             self.send(question)
-            if (answer := (yield from self.wait(match, retry_s))) is not None:
+            if (answer := (yield from self.wait(match, retry_s or self.round_trip.retry_s))) is not None:
                 return answer
         raise LinkError(NO_ANSWER)
+
+    def ask_all(
+        self,
+        questions: Mapping[K, Sequence[Any]],
+        key_of: Callable[[Any], K | None],
+        tries: int | None = None,
+        progress: Callable[[float], object] = bool,
+    ) -> Steps[dict[K, Any]]:
+        """Ask harmless questions a batch at a time, and give the answer to each key's messages.
+
+        `key_of` tells which key a message answers. With `tries`, a key that stays unanswered is left out.
+        """
+        answers: dict[K, Any] = {}
+        asked: Counter[K] = Counter()
+        end_s = self.clock() + PATIENCE_S
+        while batch := [key for key in questions if key not in answers and asked[key] != tries][:BATCH]:
+            if self.clock() >= end_s:
+                raise LinkError(NO_ANSWER)
+            before = self.state
+            for key in batch:
+                for question in questions[key]:
+                    self.send(question)
+            # Answers come in order, so after the last one only lost ones are missing.
+            while batch[-1] not in answers:
+                answer = yield from self.wait(lambda m: key_of(m) in questions, self.round_trip.retry_s)
+                if answer is None:
+                    break
+                if (answered := key_of(answer)) is not None and answered not in answers:
+                    answers[answered], end_s = answer, self.clock() + PATIENCE_S
+                    progress(len(answers) / len(questions))
+            if tries and self.state is not before:  # a try into a dead link tells nothing
+                asked.update(batch)
+                end_s = self.clock() + PATIENCE_S
+        return answers
 
     def command(self, number: int, *params: float) -> Any:
         padded = (*params, *[0.0] * (7 - len(params)))
@@ -57,7 +95,7 @@ class Peer:
     def order(self, number: int, *params: float) -> Steps[int]:
         """Repeat a harmless command until it is acknowledged, and give its MAV_RESULT."""
         command = self.command(number, *params)
-        ack = yield from self.ask(command, lambda message: is_ack(message, number), COMMAND_RETRY_S)
+        ack = yield from self.ask(command, lambda message: is_ack(message, number))
         return int(ack.result)
 
 

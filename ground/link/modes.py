@@ -5,11 +5,12 @@ from typing import Any
 
 from pymavlink.dialects.v20 import common as mavlink
 
+from ground.link import failsafes
 from ground.link.connection import LinkError
-from ground.link.exchange import COMMAND_RETRY_S, NO_ANSWER, PATIENCE_S, Peer, Steps, is_ack, reason
-from ground.link.state import LOST_S
+from ground.link.exchange import NO_ANSWER, PATIENCE_S, Peer, Steps, is_ack, reason
+from ground.link.state import LOST_S, VehicleState
 from ground.mission import Item
-from ground.mission.items import CHANGE_SPEED, change_speed
+from ground.mission.items import change_speed, face
 
 ROUTE, RETURN = "AUTO", "RTL"
 # Unlike LOITER, BRAKE ignores the sticks, so a throttle stick left low does not bring the copter down.
@@ -17,23 +18,27 @@ HOLD = "BRAKE"
 NUMBERS = {ROUTE: 3, RETURN: 6, HOLD: 17}  # ArduCopter's Mode::Number
 COMING_DOWN = (RETURN, "LAND", "SMART_RTL", "AUTO_RTL")
 
-# Several round trips of a busy radio. A heartbeat that comes later would show a command's effect.
-EFFECT_S = 1.5
+# A pilot needs longer than this to notice a change of mode and to undo it, which takes two moves of the
+# switch. It is also a little more than the gap between two heartbeats at their default rate.
+BLIND_S = 1.25
 FIRST_ITEM = 1
 
 
 def change_mode(peer: Peer, mode: str) -> Steps[None]:
-    """Done when the autopilot has acknowledged it, and a heartbeat after that shows the mode.
+    """Repeat the command until a heartbeat shows the mode, but never over the pilot or a failsafe.
 
-    The command goes out once. The autopilot obeys whatever came last, so any copy or repeat could arrive
-    just after the pilot or a failsafe has taken over, and undo that. Only the user may try again.
+    The autopilot obeys whatever came last. So a repeat goes out only right after a heartbeat, and only if the
+    heartbeats since the first command, with no long gap among them, show that nothing has changed.
     """
-    before, sent_s, acknowledged = peer.state, peer.clock(), False
+    before, acknowledged = peer.state, False
+    began_s = sent_s = watched_s = peer.clock()
     flags = mavlink.MAV_MODE_FLAG_CUSTOM_MODE_ENABLED
-    peer.send(peer.command(mavlink.MAV_CMD_DO_SET_MODE, flags, NUMBERS[mode]))
-    while (message := (yield)) is not None or peer.clock() < sent_s + LOST_S:
+    command = peer.command(mavlink.MAV_CMD_DO_SET_MODE, flags, NUMBERS[mode])
+    peer.send(command)
+    while (message := (yield)) is not None or peer.clock() < began_s + LOST_S:
         if message is None:
             continue
+        state, now_s = peer.state, peer.clock()
         if is_ack(message, mavlink.MAV_CMD_DO_SET_MODE):
             if message.result != mavlink.MAV_RESULT_ACCEPTED:
                 raise LinkError(
@@ -41,18 +46,31 @@ def change_mode(peer: Peer, mode: str) -> Steps[None]:
                     "read its messages, and let the pilot fly."
                 )
             acknowledged = True
+        elif message.get_type() == "MISSION_CURRENT":
+            # A running route shows as well as an acknowledgement that AUTO was entered.
+            acknowledged |= mode == ROUTE and message.mission_state == mavlink.MISSION_STATE_ACTIVE
         elif message.get_type() == "HEARTBEAT":
-            if acknowledged and peer.state.mode == mode:
+            is_due = now_s >= sent_s + peer.round_trip.retry_s
+            has_changed = state.mode_changes != before.mode_changes
+            if state.mode == mode and (acknowledged or has_changed or is_due):
                 return
-            if not acknowledged and peer.clock() >= sent_s + EFFECT_S:
+            if acknowledged or has_changed or (failsafes.causes(state) and not failsafes.causes(before)):
+                raise _taken_over(peer)
+            if now_s - watched_s > BLIND_S:
                 break
+            watched_s = now_s
+            if is_due:
+                peer.send(command)
+                sent_s = now_s
     if peer.state.heartbeat_at_s == before.heartbeat_at_s:
         raise LinkError(f"The autopilot fell silent, so {mode} is not confirmed: watch the copter.")
-    if peer.state.mode == mode:
-        raise LinkError(f"The copter reports {mode}, but the command is not confirmed: watch the copter.")
-    if acknowledged or peer.state.mode_changes != before.mode_changes:
-        raise _taken_over(peer)
-    raise LinkError(f"{mode} was not acknowledged, and the copter is in {peer.state.mode}: try again.")
+    raise LinkError(f"{mode} is not confirmed, and the copter was last in {peer.state.mode}: try again.")
+
+
+def interrupted_failsafe(state: VehicleState, mode: str) -> str:
+    """The cause of the failsafe whose return or landing this mode would end, or else nothing."""
+    is_coming_down = state.armed and state.mode in COMING_DOWN and state.mode != mode
+    return failsafes.in_words(state) if is_coming_down else ""
 
 
 def start_route(peer: Peer, mission: Sequence[Item] | None) -> Steps[None]:
@@ -63,16 +81,19 @@ def start_route(peer: Peer, mission: Sequence[Item] | None) -> Steps[None]:
 def resume_route(peer: Peer, mission: Sequence[Item] | None, seq: int, speed_m_s: float) -> Steps[None]:
     """Fly on towards item `seq`. ArduCopter has forgotten the speed, and takes it only once in AUTO."""
     yield from _prepare(peer, mission, seq)
-    unconfirmed = None
-    try:
-        yield from change_mode(peer, ROUTE)
-    except LinkError as error:
-        if peer.state.mode != ROUTE:
-            raise
-        unconfirmed = error  # it flies all the same, so it needs its speed
-    yield from _unless_taken_over(peer, _set_speed(peer, speed_m_s))
-    if unconfirmed:
-        raise unconfirmed
+    yield from change_mode(peer, ROUTE)
+    yield from restore_leg(peer, speed_m_s)
+
+
+def restore_leg(peer: Peer, speed_m_s: float, heading_deg: float | None = None) -> Steps[None]:
+    """Set again what ArduCopter forgets whenever it leaves AUTO."""
+    if peer.state.mode != ROUTE:
+        raise _taken_over(peer)
+    if heading_deg is not None:
+        facing = _set(peer, face(heading_deg), f"a heading of {heading_deg:g}°", "watch its heading")
+        yield from _unless_taken_over(peer, facing)
+    pacing = _set(peer, change_speed(speed_m_s), f"{speed_m_s:g} m/s", "hold it if it is too fast")
+    yield from _unless_taken_over(peer, pacing)
 
 
 def _prepare(peer: Peer, mission: Sequence[Item] | None, from_seq: int) -> Steps[None]:
@@ -85,6 +106,8 @@ def _prepare(peer: Peer, mission: Sequence[Item] | None, from_seq: int) -> Steps
         raise LinkError(
             f"The copter is in {state.mode}: hold it, or let the pilot take over, before a start."
         )
+    if cause := failsafes.in_words(state):
+        raise LinkError(f"A failsafe is in force ({cause}): let the copter come down, or the pilot fly.")
     places = [
         seq for seq, item in enumerate(mission or ()) if seq and item.command < mavlink.MAV_CMD_NAV_LAST
     ]
@@ -98,8 +121,8 @@ def _prepare(peer: Peer, mission: Sequence[Item] | None, from_seq: int) -> Steps
 
 def _unless_taken_over(peer: Peer, steps: Steps[None]) -> Steps[None]:
     """The pilot or a failsafe may step in at any point of `steps`, which then send nothing more."""
-    changes, message = peer.state.mode_changes, None
-    while peer.state.mode_changes == changes and peer.state.armed:
+    changes, was_critical, message = peer.state.mode_changes, peer.state.is_critical, None
+    while peer.state.mode_changes == changes and peer.state.armed and peer.state.is_critical <= was_critical:
         try:
             steps.send(message)
         except StopIteration:
@@ -123,19 +146,16 @@ def _go_to_leg(peer: Peer, first: int, place: int) -> Steps[None]:
         )
     # Older autopilots know only this message. All answer it with the item that is now current.
     reset = mavlink.MAVLink_mission_set_current_message(*peer.target, first)
-    yield from peer.ask(reset, is_reset, COMMAND_RETRY_S)
+    yield from peer.ask(reset, is_reset)
     # AUTO goes out right after a heartbeat, when the mode is known best.
     if (yield from peer.wait(lambda message: message.get_type() == "HEARTBEAT", PATIENCE_S)) is None:
         raise LinkError(NO_ANSWER)
 
 
-def _set_speed(peer: Peer, speed_m_s: float) -> Steps[None]:
-    result = yield from peer.order(CHANGE_SPEED, *change_speed(speed_m_s).params)
+def _set(peer: Peer, item: Item, what: str, remedy: str) -> Steps[None]:
+    result = yield from peer.order(item.command, *item.params)
     if result != mavlink.MAV_RESULT_ACCEPTED:
-        raise LinkError(
-            f"The autopilot refused {speed_m_s:g} m/s ({reason('MAV_RESULT', result)}): "
-            "watch the copter's speed, and hold it if it is too fast."
-        )
+        raise LinkError(f"The copter refused {what} ({reason('MAV_RESULT', result)}): {remedy}.")
 
 
 def _taken_over(peer: Peer) -> LinkError:

@@ -4,8 +4,7 @@ from collections.abc import Sequence
 
 from pymavlink.dialects.v20 import common as mavlink
 
-from ground.link.connection import LinkError
-from ground.link.exchange import NO_ANSWER, Peer, Steps
+from ground.link.exchange import Peer, Steps
 
 # ArduCopter 4.7's renamings: the old name, the new one, and the old unit's count in the new unit.
 RENAMED = (
@@ -16,27 +15,24 @@ RENAMED = (
 )
 # An autopilot says nothing about a name that it lacks. At 30% loss each way, 12 tries miss 1 in 3000.
 TRIES = 12
-RETRY_S = 0.5
 
 
 def read_parameters(peer: Peer, names: Sequence[str]) -> Steps[dict[str, float]]:
-    values: dict[str, float] = {}
-    spellings = {name: _spellings(name) for name in names}
-    for _ in range(TRIES):
-        for spelling in [each for name in spellings if name not in values for each in spellings[name]]:
-            peer.send(mavlink.MAVLink_param_request_read_message(*peer.target, spelling.encode(), -1))
-        while len(values) < len(spellings):
-            answer = yield from peer.wait(lambda message: message.get_type() == "PARAM_VALUE", RETRY_S)
-            if answer is None:
-                break
-            for name, factors in spellings.items():
-                if answer.param_id in factors:
-                    values[name] = answer.param_value * factors[answer.param_id]
-        else:
-            return values
-    if not peer.state.is_live(peer.clock()):
-        raise LinkError(NO_ANSWER)
-    return values
+    # A parameter is known by its oldest name, so that one answer serves both of its spellings.
+    keys = {spelling: _oldest(name) for name in names for spelling in _spellings(name)}
+    request = mavlink.MAVLink_param_request_read_message
+    questions = {
+        key: [request(*peer.target, s.encode(), -1) for s in _spellings(key)] for key in keys.values()
+    }
+    answers = yield from peer.ask_all(
+        questions, lambda m: keys.get(m.param_id) if m.get_type() == "PARAM_VALUE" else None, TRIES
+    )
+    heard = {name: answers[keys[name]] for name in names if keys[name] in answers}
+    return {name: answer.param_value * _spellings(name)[answer.param_id] for name, answer in heard.items()}
+
+
+def _oldest(name: str) -> str:
+    return next((old for old, new, _ in RENAMED if name == new), name)
 
 
 def _spellings(name: str) -> dict[str, float]:

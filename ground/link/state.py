@@ -59,6 +59,18 @@ class VehicleState:
     boot_s: float = 0.0
     reboots: int = 0
 
+    version: tuple[int, int, int] | None = None
+    is_critical: bool = False
+    """Whether the last heartbeat told of a failsafe. `ground.link.failsafes` names it."""
+    failing_sensors: int = 0
+    """The bits of MAV_SYS_STATUS_SENSOR that are present, and not healthy."""
+    breach_type: int = 0
+    """FENCE_BREACH, as last heard."""
+    home: tuple[float, float] | None = None
+    """Latitude and longitude of where the copter was armed, which is the centre of the fence's circle."""
+    reached: int | None = None
+    """The last mission item that was reached, until the route is set back."""
+
     def is_live(self, now_s: float) -> bool:
         return now_s - self.heartbeat_at_s < LOST_S
 
@@ -99,12 +111,26 @@ def updated(state: VehicleState, message: Any, now_s: float) -> VehicleState:
                 battery_v=None if message.voltage_battery == UNKNOWN_16 else message.voltage_battery / 1e3,
                 battery_a=None if message.current_battery == -1 else message.current_battery / 100,
                 battery_percent=None if message.battery_remaining < 0 else message.battery_remaining,
+                failing_sensors=message.onboard_control_sensors_present
+                & ~message.onboard_control_sensors_health,
             )
+        case "FENCE_STATUS":
+            bit = mavlink.MAV_SYS_STATUS_GEOFENCE
+            failing = state.failing_sensors & ~bit | bit * bool(message.breach_status)
+            return replace(state, failing_sensors=failing, breach_type=message.breach_type)
+        case "HOME_POSITION" if _is_place(message.latitude, message.longitude):
+            return replace(state, home=(message.latitude / 1e7, message.longitude / 1e7))
+        case "AUTOPILOT_VERSION":
+            major, minor, patch, _ = message.flight_sw_version.to_bytes(4)
+            return replace(state, version=(major, minor, patch))
+        case "MISSION_ITEM_REACHED":
+            return replace(state, reached=message.seq)
         case "BATTERY_STATUS" if message.id == 0:
             return replace(state, used_mah=None if message.current_consumed < 0 else message.current_consumed)
         case "MISSION_CURRENT":
             is_done = message.mission_state == mavlink.MISSION_STATE_COMPLETE
-            return replace(state, item_at_s=now_s, item=message.seq, route_done=is_done)
+            reached = state.reached if message.seq >= (state.reached or 0) else None
+            return replace(state, item_at_s=now_s, item=message.seq, route_done=is_done, reached=reached)
     return state
 
 
@@ -118,14 +144,19 @@ def _heartbeat(state: VehicleState, message: Any, now_s: float) -> VehicleState:
         mode=mode,
         mode_changes=state.mode_changes + (state.mode not in (None, mode)),
         armed=bool(message.base_mode & mavlink.MAV_MODE_FLAG_SAFETY_ARMED),
+        is_critical=message.system_status in (mavlink.MAV_STATE_CRITICAL, mavlink.MAV_STATE_EMERGENCY),
         is_arducopter=names == mavutil.mode_mapping_acm,
         speaks_mavlink_2=message.get_msgbuf()[0] == mavlink.PROTOCOL_MARKER_V2,
     )
 
 
+def _is_place(lat_e7: int, lon_e7: int) -> bool:
+    """Until it knows where it is, ArduPilot sends zeros."""
+    return (lat_e7, lon_e7) != (0, 0) and abs(lat_e7) <= 90e7 and abs(lon_e7) <= 180e7
+
+
 def _position(state: VehicleState, message: Any, now_s: float) -> VehicleState:
-    # Until it knows where it is, ArduPilot sends zeros.
-    if message.lat == message.lon == 0 or abs(message.lat) > 90e7 or abs(message.lon) > 180e7:
+    if not _is_place(message.lat, message.lon):
         return state
     return replace(
         state,
@@ -152,4 +183,6 @@ def _attitude(state: VehicleState, message: Any, now_s: float) -> VehicleState:
 
 def _timed(state: VehicleState, message: Any) -> VehicleState:
     boot_s = message.time_boot_ms / 1e3
-    return replace(state, boot_s=boot_s, reboots=state.reboots + (boot_s < state.boot_s - REBOOT_S))
+    if boot_s < state.boot_s - REBOOT_S:  # and it may have been given other firmware
+        state = replace(state, reboots=state.reboots + 1, version=None, home=None, reached=None)
+    return replace(state, boot_s=boot_s)

@@ -1,4 +1,4 @@
-"""The telemetry that the station asks for: about 0.9 of the radio's 2 kB/s."""
+"""The telemetry that the station asks for: under 1 of the radio's 2 kB/s."""
 
 from pymavlink.dialects.v20 import common as mavlink
 
@@ -13,6 +13,10 @@ RATES_HZ = {
     mavlink.MAVLINK_MSG_ID_MISSION_CURRENT: 2.0,
     mavlink.MAVLINK_MSG_ID_SYSTEM_TIME: 1.0,
     mavlink.MAVLINK_MSG_ID_BATTERY_STATUS: 0.5,
+    # Often enough that a pilot cannot take over and hand back between two of them.
+    mavlink.MAVLINK_MSG_ID_HEARTBEAT: 4.0,
+    mavlink.MAVLINK_MSG_ID_HOME_POSITION: 0.2,
+    mavlink.MAVLINK_MSG_ID_FENCE_STATUS: 0.5,
 }
 # Nothing acknowledges the request to stop.
 STOP_COPIES = 3

@@ -5,14 +5,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 from itertools import combinations
 
-from ground.mission.geo import Point
+from ground.mission.geo import Point, Segment, distance_to_segment_m
 from spikesort.errors import InputError
 
 MAX_CORNERS = 70  # what ArduPilot stores on its smaller boards
 MARGIN_M = 2.0  # ArduCopter's default FENCE_MARGIN
 _TOUCHING_M = 0.01
-
-Segment = tuple[complex, complex]
 
 
 class Fence:
@@ -54,14 +52,8 @@ def _side(segment: Segment, place: complex) -> float:
 def _gap(one: Segment, other: Segment) -> float:
     if _straddles(one, other) and _straddles(other, one):
         return 0.0
-    return min(*(_distance(one, end) for end in other), *(_distance(other, end) for end in one))
+    return min(distance_to_segment_m(a, end) for a, b in ((one, other), (other, one)) for end in b)
 
 
 def _straddles(one: Segment, other: Segment) -> bool:
     return _side(other, one[0]) * _side(other, one[1]) < 0
-
-
-def _distance(segment: Segment, place: complex) -> float:
-    a, b = segment
-    along = ((place - a) / (b - a)).real if a != b else 0.0
-    return abs(a + (b - a) * min(max(along, 0.0), 1.0) - place)

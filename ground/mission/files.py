@@ -6,6 +6,8 @@ from collections.abc import Collection
 from pathlib import Path
 
 from ground.mission import kml_file, plan_file, waypoints_file
+from ground.mission.flyable import require_flyable
+from ground.mission.leave_out import needless
 from ground.mission.route import Route
 from ground.mission.settings import CURRENT_A
 from ground.mission.site import Site
@@ -14,10 +16,18 @@ from spikesort.errors import InputError
 
 
 def read_mission(path: Path, current_a: float = CURRENT_A) -> Route:
-    """Read a `.waypoints` or `.plan` file, whatever its name. What cannot be flown is refused by name."""
+    """Read a `.waypoints` or `.plan` file, whatever its name.
+
+    A take-off, a last landing, camera commands, a fence and rally points are left out, and named in the
+    route's `left_out`. Whatever else cannot be flown is refused by name.
+    """
     with reading(path, "mission") as text:
-        parse = plan_file.parse if text.lstrip().startswith("{") else waypoints_file.parse
-        return Route.from_items(parse(text), current_a)
+        is_plan = text.lstrip().startswith("{")
+        items = plan_file.parse(text) if is_plan else waypoints_file.parse(text)
+        notes = needless(items)
+        require_flyable(items, notes)
+        kept = tuple(item for seq, item in enumerate(items) if seq not in notes)
+        return Route(kept, current_a, (*(plan_file.besides_items(text) if is_plan else ()), *notes.values()))
 
 
 def write_mission(route: Route, path: Path, site: Site | None = None, inputs: Collection[Path] = ()) -> None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from ground.mission.items import (
     ABOVE_HOME,
@@ -24,19 +24,20 @@ FLYABLE = (WAYPOINT, CHANGE_SPEED, CONDITION_YAW, RETURN_TO_LAUNCH)
 _MAX_NAMED = 5
 
 
-def require_flyable(items: Sequence[Item]) -> None:
-    """Raise InputError, with the item's number and name, unless all of the mission can be flown."""
-    if len(items) > MAX_ITEMS:
+def require_flyable(items: Sequence[Item], left_out: Collection[int] = ()) -> None:
+    """Raise InputError, with the item's number and name, unless all that is not left out can be flown."""
+    kept = [(seq, item) for seq, item in enumerate(items) if seq not in left_out]
+    if len(kept) > MAX_ITEMS:
         raise InputError(
-            f"the route has {len(items)} items, and an autopilot holds about {MAX_ITEMS}: fly fewer rounds"
+            f"the route has {len(kept)} items, and an autopilot holds about {MAX_ITEMS}: fly fewer rounds"
         )
-    foreign = [(seq, item) for seq, item in enumerate(items) if seq and item.command not in FLYABLE]
+    foreign = [(seq, item) for seq, item in kept if seq and item.command not in FLYABLE]
     if foreign:
         raise unflyable([f"item {seq} ({command_name(item.command)})" for seq, item in foreign])
     if not any(item.command == WAYPOINT for item in items[1:]):
         raise InputError("the mission has no waypoint after home: plan a route first")
-    for seq, item in enumerate(items):
-        if fault := _number_fault(item) or (seq and _meaning_fault(item, is_last=seq == len(items) - 1)):
+    for seq, item in kept:
+        if fault := _number_fault(item) or (seq and _meaning_fault(item, is_last=seq == kept[-1][0])):
             raise InputError(f"item {seq} ({command_name(item.command)}) {fault}")
 
 

@@ -22,6 +22,7 @@ _PLAIN_FRAME = {5: ABOVE_SEA, 6: ABOVE_HOME, 11: 10}
 
 GROUND_SPEED = 1  # SPEED_TYPE, the first parameter of CHANGE_SPEED
 KEEP_THROTTLE = -1
+TURN_DEG_S = 30.0  # towards a fixed heading. At its own 60, ArduCopter overshoots it by 6 degrees.
 # How many of a command's parameters ArduPilot stores, where it is not all four.
 _STORED_PARAMS = {WAYPOINT: 1, RETURN_TO_LAUNCH: 0, CHANGE_SPEED: 3}
 _POSITIONLESS = (RETURN_TO_LAUNCH, CONDITION_YAW, CHANGE_SPEED)
@@ -69,7 +70,7 @@ def change_speed(speed_m_s: float) -> Item:
 
 
 def face(heading_deg: float) -> Item:
-    return Item(CONDITION_YAW, NO_POSITION, (heading_deg, 0.0, 0.0, 0.0))
+    return Item(CONDITION_YAW, NO_POSITION, (heading_deg, TURN_DEG_S, 0.0, 0.0))
 
 
 def command_name(command: int) -> str:

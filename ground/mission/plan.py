@@ -23,9 +23,11 @@ def plan_route(site: Site, settings: RouteSettings) -> Route:
     before_leg = [change_speed(settings.flown_speed_m_s)]
     if settings.heading_deg is not None:
         before_leg.append(face(settings.heading_deg))
-    items = [home(site.start)]
-    for corner in (site.start, *_corners(site, settings)):
-        items += [*before_leg, waypoint(corner, settings.flown_height_m, wait_s)]
+    items = [home(site.start), *before_leg, waypoint(site.start, settings.flown_height_m, wait_s)]
+    # Each waypoint turns the copter forward, and only the leg's first item undoes that in time. The first leg
+    # is the other way round: it begins in a hover, and its speed must not wait for the end of a long turn.
+    for corner in _corners(site, settings):
+        items += [*reversed(before_leg), waypoint(corner, settings.flown_height_m, wait_s)]
     return Route.from_items(items, settings.current_a)
 
 

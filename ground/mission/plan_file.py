@@ -6,9 +6,9 @@ import json
 from collections.abc import Sequence
 from typing import Any
 
-from ground.mission.flyable import FLYABLE, unflyable
+from ground.mission.flyable import unflyable
 from ground.mission.geo import Point
-from ground.mission.items import ABOVE_SEA, WAYPOINT, Item, command_name
+from ground.mission.items import ABOVE_SEA, WAYPOINT, Item
 from ground.mission.route import Route
 from ground.mission.text import json_text, number
 from spikesort.errors import InputError
@@ -65,11 +65,22 @@ def parse(text: str) -> list[Item]:
     return [Item(WAYPOINT, ABOVE_SEA, lat=lat, lon=lon, alt_m=alt_m), *map(_item, entries)]
 
 
+def besides_items(text: str) -> list[str]:
+    """A note for each part of the plan that `parse` does not read."""
+    plan = json.loads(text)
+    fence, rally = (
+        part if isinstance(part := plan.get(key), dict) else {} for key in ("geoFence", "rallyPoints")
+    )
+    notes = []
+    if any(fence.get(shape) for shape in ("polygon", "polygons", "circles")):
+        notes.append("the plan's fence, as the site's is the one that is uploaded")
+    if rally.get("points"):
+        notes.append("the rally points, as the station uploads none")
+    return notes
+
+
 def _foreign(entry: dict[str, Any]) -> str | None:
-    if entry["type"] != "SimpleItem":
-        return str(entry.get("complexItemType", entry["type"]))[:40]
-    command = int(entry["command"])
-    return None if command in FLYABLE else command_name(command)
+    return None if entry["type"] == "SimpleItem" else str(entry.get("complexItemType", entry["type"]))[:40]
 
 
 def _item(entry: dict[str, Any]) -> Item:

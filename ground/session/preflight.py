@@ -2,13 +2,16 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from itertools import pairwise
 
 from firmware import card
-from ground.link.connection import STATION
+from ground.link import version
 from ground.link.status import Status
 from ground.mission import Route, Site, same_mission
-from ground.mission.items import CONDITION_YAW
+from ground.mission.items import CONDITION_YAW, WAYPOINT
+from ground.session import safety
 from ground.session.recorder import Recorder
+from ground.session.safety import NO_WORD, NOT_READ, Finding
 from ground.session.vehicle import AIRBORNE_M, FIX_3D, Vehicle
 
 MIN_SATELLITES, MAX_HDOP = 6, 1.4  # ArduCopter's own limits for navigation and for arming
@@ -17,12 +20,9 @@ SPARE_S = 300.0  # of recording beyond the route's length, for take-off, holds a
 MAX_CLIPPED = 0.001  # of the frames: one knock passes, and a wire that keeps hitting its limit does not
 CARD_OVERHEAD = 1.4  # docs/firmware.md: 6.6 MB a minute for 4.8 MB of samples
 FACING_FORWARD = (1, 2, 3)  # WP_YAW_BEHAVIOR: towards the next waypoint, or along the course
-# Without these the copter would fly an unknown route, or start from the ground.
-BINDING = ("link", "mission", "airborne")
-
-# What was found, and the remedy unless it is as it should be.
-Finding = tuple[str, str | None]
-NOT_READ: Finding = "Not read yet", "Wait for the autopilot to answer, or check the link."
+# Without these the copter would fly an unknown route, leave for another field, undo a failsafe, or start from
+# the ground.
+BINDING = ("link", "no_failsafe", "mission", "distance", "airborne")
 
 
 @dataclass(frozen=True)
@@ -67,10 +67,12 @@ def run_checks(
         ("link", "Link", _link(vehicle)),
         ("gps", "GPS", _gps(vehicle)),
         ("battery", "Battery", _battery(vehicle, route, from_seq)),
-        ("failsafes", "Failsafes", _failsafes(vehicle.parameters)),
+        ("failsafes", "Failsafes", safety.failsafe_settings(vehicle)),
+        ("no_failsafe", "No failsafe in force", safety.no_failsafe(vehicle)),
         ("heading", "Heading", _heading(vehicle.parameters, route)),
-        ("fence", "Fence", _fence(vehicle.parameters, site)),
+        ("fence", "Fence", safety.fence(vehicle, site, route, from_seq)),
         ("mission", "Route on the copter", _mission(vehicle, route)),
+        ("distance", "Near the route", safety.near_route(vehicle, site, route)),
         ("card", "Card", of_board(lambda status: _card(status, route, from_seq))),
         ("pps", "GPS pulses (PPS)", of_board(_pps)),
         ("recording", "Recording", of_board(_recording)),
@@ -91,7 +93,11 @@ def _link(vehicle: Vehicle) -> Finding:
         return "No heartbeat", problem or "Check the copter's power, both radios and the baud rate."
     if not vehicle.state.is_arducopter:
         return "Not ArduCopter", "Connect to a copter that runs ArduCopter."
-    return f"ArduCopter in {vehicle.state.mode}", None
+    if (release := vehicle.state.version) is None:
+        return "ArduCopter, of a version not yet told", NOT_READ[1]
+    if release < version.OLDEST:
+        return f"{version.name(release)} is too old", version.TOO_OLD
+    return f"{version.name(release)} in {vehicle.state.mode}", None
 
 
 def _gps(vehicle: Vehicle) -> Finding:
@@ -108,7 +114,7 @@ def _gps(vehicle: Vehicle) -> Finding:
 def _battery(vehicle: Vehicle, route: Route | None, from_seq: int) -> Finding:
     state, parameters = vehicle.state, vehicle.parameters
     if not vehicle.is_fresh("battery") or not parameters:
-        return "No recent word", "Check the link."
+        return NO_WORD
     capacity_mah = parameters.get("BATT_CAPACITY", 0.0)
     if state.battery_percent is None or not capacity_mah > 0:
         return "Charge unknown", "Set up the battery monitor and BATT_CAPACITY on the autopilot."
@@ -123,45 +129,20 @@ def _battery(vehicle: Vehicle, route: Route | None, from_seq: int) -> Finding:
     return found, None if left_mah >= need_mah else "Put in a charged battery, or fly fewer rounds."
 
 
-def _failsafes(parameters: Mapping[str, float]) -> Finding:
-    if not parameters:
-        return NOT_READ
-
-    def is_on(*names: str) -> bool:
-        return any(parameters.get(name, 0.0) > 0 for name in names)
-
-    watches_us = parameters.get("SYSID_MYGCS") == STATION[0]
-    rules = (
-        (is_on("FS_GCS_ENABLE"), "lost link", "FS_GCS_ENABLE to 1"),
-        (watches_us, "lost link", f"SYSID_MYGCS (MAV_GCS_SYSID from 4.7 on) to {STATION[0]}"),
-        (is_on("FS_THR_ENABLE"), "lost remote control", "FS_THR_ENABLE to 1"),
-        (is_on("BATT_FS_LOW_ACT"), "low battery", "BATT_FS_LOW_ACT to 2"),
-        (is_on("BATT_LOW_VOLT", "BATT_LOW_MAH"), "low battery", "BATT_LOW_VOLT or BATT_LOW_MAH"),
-    )
-    if broken := [(case, cure) for holds, case, cure in rules if not holds]:
-        cases = ", ".join(dict.fromkeys(case for case, _ in broken))
-        return f"None for: {cases}", f"On the autopilot, set {', and '.join(cure for _, cure in broken)}."
-    return "Set for lost link, lost remote control and low battery", None
-
-
 def _heading(parameters: Mapping[str, float], route: Route | None) -> Finding:
-    if not parameters:
+    if (behaviour := parameters.get("WP_YAW_BEHAVIOR")) is None:
         return NOT_READ
-    if route and any(item.command == CONDITION_YAW for item in route.items):
+    commands = [item.command for item in route.items] if route else []
+    if CONDITION_YAW in commands:
+        # Each waypoint turns the copter forward, and only the very next item undoes that in time.
+        corners = pairwise(commands[commands.index(WAYPOINT, 1) :])
+        if behaviour and any(b == CONDITION_YAW and a != WAYPOINT for a, b in corners):
+            remedy = "Plan the route again, or set WP_YAW_BEHAVIOR to 0 on the autopilot."
+            return "The copter would swing in the corners", remedy
         return "Set by the route", None
-    if parameters.get("WP_YAW_BEHAVIOR") in FACING_FORWARD:
+    if behaviour in FACING_FORWARD:
         return "Faces forward", None
     return "The copter would not face forward", "On the autopilot, set WP_YAW_BEHAVIOR to 1, 2 or 3."
-
-
-def _fence(parameters: Mapping[str, float], site: Site | None) -> Finding:
-    if not parameters:
-        return NOT_READ
-    if not (site and site.fence):
-        return "The site has none", None
-    if parameters.get("FENCE_ENABLE", 0.0) > 0:
-        return "Switched on", None
-    return "Switched off", "On the autopilot, set FENCE_ENABLE to 1."
 
 
 def _mission(vehicle: Vehicle, route: Route | None) -> Finding:

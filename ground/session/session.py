@@ -13,6 +13,7 @@ from ground.mission import Item, Route, same_mission
 from ground.session.desk import Desk
 from ground.session.history import Marker
 from ground.session.jobs import Job, SessionError, Steps, is_running
+from ground.session.pace import Pace
 from ground.session.preflight import Check, run_checks
 from ground.session.trial import UPLOAD
 from spikesort.errors import InputError
@@ -21,6 +22,8 @@ if TYPE_CHECKING:
     from ground.scope.scope import Scope
 
 REREAD_ROUTE_S = 15.0
+# The checks that rest on what a start reads again, and may have been put right since the last reading.
+READ_AFRESH = ("battery", "failsafes", "heading", "fence", "mission")
 
 
 class Session(Desk):
@@ -50,6 +53,7 @@ class Session(Desk):
         self._transfer: Job[None] | None = None
         self._flown: tuple[Item, ...] | None = None
         self._was_armed, self._reread_s = False, clock()
+        self._pace = Pace()
 
     @property
     def round(self) -> int | None:
@@ -64,7 +68,7 @@ class Session(Desk):
         """The item that the copter was heading for, if this flight has left its route unfinished."""
         state = self.vehicle.state
         has_left = state.armed and state.mode not in (modes.ROUTE, *modes.COMING_DOWN)
-        is_known = self.vehicle.is_fresh("item") and not state.route_done
+        is_known = self.vehicle.is_fresh("item") and not self.vehicle.is_route_done
         return state.item if has_left and is_known and self.trial and self.trial.is_under_way else None
 
     @property
@@ -93,23 +97,28 @@ class Session(Desk):
         self._log("override", check=name, found=check.found, reason=reason)
 
     def upload(self) -> Future[None]:
-        """Send the route and the site's fence, and read both back. See `vehicle.autopilot.progress`."""
+        """Send the route and the site's fence, and read both back. See `vehicle.autopilot.progress`.
+
+        A fence that the copter holds from another site is cleared.
+        """
         self._transfer = self._command(UPLOAD, self._upload())
         return self._transfer
 
     def start(self) -> Future[None]:
-        """Read the route and the settings back once more, and fly it from its beginning if nothing blocks."""
+        """Read route, fence and settings back once more, and fly from the beginning if nothing blocks."""
         return self._steer("Start", self._start())
 
     def resume(self) -> Future[None]:
         """Like `start`, but fly on towards `resume_item`. Battery and card need to last only for the rest."""
         return self._steer("Resume", self._resume())
 
-    def hold(self) -> Future[None]:
-        return self._interrupt("Hold", modes.HOLD, Autopilot.hold)
+    def hold(self, *, confirmed: bool = False) -> Future[None]:
+        """Stop and hover. Unless `confirmed`, it fails with `FailsafeError` where it would end a failsafe."""
+        return self._interrupt("Hold", modes.HOLD, Autopilot.hold, confirmed)
 
-    def return_home(self) -> Future[None]:
-        return self._interrupt("Return", modes.RETURN, Autopilot.return_home)
+    def return_home(self, *, confirmed: bool = False) -> Future[None]:
+        """Fly home and land. `confirmed` is as for `hold`."""
+        return self._interrupt("Return", modes.RETURN, Autopilot.return_home, confirmed)
 
     def start_recording(self) -> Future[None]:
         return self._command("Starting the recording", self.recorder.ask(lambda board: board.start()))
@@ -131,6 +140,8 @@ class Session(Desk):
         self._was_armed = vehicle.state.armed
         if vehicle.state.armed and vehicle.state.is_arducopter:
             self._pick_up(autopilot)
+            flown = self._route if autopilot.mission is self._flown else None
+            self._pace.poll(vehicle, flown, self.clock(), is_steered=is_running(self._steering))
 
     def _pick_up(self, autopilot: Autopilot) -> None:
         """Show the route that the copter flies, whoever put it there."""
@@ -157,7 +168,10 @@ class Session(Desk):
         return self.vehicle.is_on_route or is_running(self._steering, self._transfer)
 
     def _download(self) -> Steps[None]:
-        yield self._autopilot().download()
+        autopilot = self._autopilot()
+        if autopilot.state.speaks_mavlink_2:
+            yield autopilot.download_fence()
+        yield autopilot.download()
 
     def _upload(self) -> Steps[None]:
         autopilot, route, site = self._autopilot(), self._route, self.site
@@ -168,6 +182,11 @@ class Session(Desk):
         # The fence goes first, so that no new route is ready to fly without it.
         if site and site.fence:
             yield autopilot.upload_fence(site.fence)
+        elif autopilot.state.speaks_mavlink_2:
+            yield autopilot.download_fence()
+            if autopilot.fence:
+                yield autopilot.upload_fence(())
+                self.alerts.tell("fence", "note", "The copter's old fence is cleared, as this site has none.")
         yield autopilot.upload(route.items)
 
     def _steer(self, name: str, steps: Steps[None]) -> Future[None]:
@@ -197,7 +216,7 @@ class Session(Desk):
         changes = self.vehicle.state.mode_changes
         if self._is_busy():
             raise SessionError("The route or a command is under way: start when it has ended.")
-        self._gate(from_seq, but="mission")
+        self._gate(from_seq, but=READ_AFRESH)
         yield from self.vehicle.read_parameters(autopilot)
         yield from self._download()
         if self.vehicle.state.mode_changes != changes:
@@ -205,16 +224,22 @@ class Session(Desk):
         self._gate(from_seq)
         self._log("checks", checks=[asdict(check) for check in self.checks(from_seq)])
 
-    def _gate(self, from_seq: int, but: str = "") -> None:
+    def _gate(self, from_seq: int, but: tuple[str, ...] = ()) -> None:
         for check in self.checks(from_seq):
-            if check.blocks and check.name != but:
+            if check.blocks and check.name not in but:
                 raise SessionError(f"{check.title}: {check.found}. {check.remedy}")
 
-    def _interrupt(self, name: str, mode: str, send: Callable[[Autopilot], Future[None]]) -> Future[None]:
+    def _interrupt(
+        self, name: str, mode: str, send: Callable[..., Future[None]], confirmed: bool
+    ) -> Future[None]:
         def steps(earlier: Job[None] | None) -> Steps[None]:
             if earlier:
                 earlier.cancel()
-            yield from self.vehicle.ask(mode, send(self._autopilot()))
+            cause = modes.interrupted_failsafe(self.vehicle.state, mode)
+            command = send(self._autopilot(), confirmed=confirmed)
+            if cause and confirmed:
+                self._log("interrupted", command=name, failsafe=cause)
+            yield from self.vehicle.ask(mode, command)
 
         self._steering = self._command(name, steps(self._steering))
         return self._steering

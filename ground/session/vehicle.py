@@ -21,10 +21,14 @@ STALE_S: dict[Group, float] = {
     "battery": LOST_S,
     "item": LOST_S,
 }
+FENCE_PARAMETERS = (
+    *("FENCE_ENABLE", "FENCE_TYPE", "FENCE_ACTION"),
+    *("FENCE_RADIUS", "FENCE_ALT_MAX", "FENCE_ALT_MIN", "FENCE_MARGIN"),
+)
 PARAMETERS = (
-    *("FS_GCS_ENABLE", "FS_THR_ENABLE", "SYSID_MYGCS"),
-    *("BATT_CAPACITY", "BATT_FS_LOW_ACT", "BATT_LOW_MAH", "BATT_LOW_VOLT"),
-    *("FENCE_ENABLE", "MIS_RESTART", "WP_YAW_BEHAVIOR"),
+    *("FS_GCS_ENABLE", "FS_THR_ENABLE", "FS_EKF_ACTION", "FS_OPTIONS", "SYSID_MYGCS"),
+    *("BATT_CAPACITY", "BATT_FS_LOW_ACT", "BATT_FS_CRT_ACT", "BATT_LOW_MAH", "BATT_LOW_VOLT"),
+    *("MIS_RESTART", "WP_YAW_BEHAVIOR", *FENCE_PARAMETERS),
 )
 REREAD_S = 15.0  # so that a setting corrected elsewhere shows by itself
 PARAMETERS_STALE_S = 3 * REREAD_S
@@ -83,6 +87,12 @@ class Vehicle:
     def is_on_route(self) -> bool:
         """As last heard."""
         return self.state.armed and self.state.mode == modes.ROUTE
+
+    @property
+    def is_route_done(self) -> bool:
+        """An autopilot that does not report a complete route still tells when it reaches the last item."""
+        held = self.autopilot.mission if self.autopilot else None
+        return self.state.route_done or bool(held and self.state.reached == len(held) - 1)
 
     @property
     def parameters(self) -> dict[str, float]:

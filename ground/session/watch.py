@@ -5,7 +5,7 @@ from collections.abc import Callable
 from pymavlink.dialects.v20 import common as mavlink
 
 from firmware import card
-from ground.link import modes
+from ground.link import failsafes, modes
 from ground.link.state import LOST_S
 from ground.link.status import Status
 from ground.session.alerts import Alerts
@@ -14,6 +14,7 @@ from ground.session.recorder import Recorder
 from ground.session.vehicle import FIX_3D, Vehicle
 
 STATION_MODES = (modes.ROUTE, modes.HOLD)
+FAILSAFE_MODES = (*modes.COMING_DOWN, modes.HOLD)
 
 
 class CopterWatch:
@@ -25,6 +26,7 @@ class CopterWatch:
         self._vehicle, self._alerts, self._clock, self._log = vehicle, alerts, clock, log
         self._before = vehicle.state
         self._had_fix = False
+        self._cause, self._cause_changes = "", 0  # of the latest failsafe, and the count of modes then
 
     def poll(self) -> None:
         vehicle, alerts, state = self._vehicle, self._alerts, self._vehicle.state
@@ -39,8 +41,12 @@ class CopterWatch:
         if (state.mode, state.armed) != (self._before.mode, self._before.armed):
             self._log("mode", mode=state.mode, armed=state.armed)
             self._watch_mode()
-        if vehicle.is_on_route and state.route_done and not self._before.route_done:
-            alerts.tell("route", "note", "The route is flown: let the pilot land.")
+        if vehicle.is_live:
+            self._watch_failsafes()
+        if vehicle.is_on_route and vehicle.is_route_done:
+            alerts.stand("route", "warning", "The route is flown, and the copter hovers: let the pilot land.")
+        else:
+            alerts.clear("route")
         if state.reboots != self._before.reboots:
             alerts.tell("reboot", "warning", "The autopilot has restarted: upload the route again.")
         while vehicle.autopilot and vehicle.autopilot.texts:
@@ -48,6 +54,25 @@ class CopterWatch:
             if text.severity <= mavlink.MAV_SEVERITY_WARNING:
                 alerts.tell("autopilot", "warning", f"Autopilot: {text.text}")
         self._before = state
+
+    def _watch_failsafes(self) -> None:
+        """The return or the landing goes on when its cause has passed, and so does the alert."""
+        state, alerts = self._vehicle.state, self._alerts
+        cause = failsafes.in_words(state) if state.armed else ""
+        if cause:
+            self._cause, self._cause_changes = cause, state.mode_changes
+            alerts.stand("failsafe", "danger", f"Failsafe: {cause}. The copter is in {state.mode}.")
+        elif (
+            self._cause
+            and state.armed
+            and state.mode_changes == self._cause_changes
+            and state.mode in modes.COMING_DOWN
+        ):
+            text = f"The copter is still in {state.mode} after a failsafe that has passed ({self._cause})."
+            alerts.stand("failsafe", "warning", text)
+        else:
+            self._cause = ""
+            alerts.clear("failsafe", "The failsafe has passed." * state.armed)
 
     def _watch_gps(self) -> None:
         if self._vehicle.state.fix_type >= FIX_3D:
@@ -69,11 +94,11 @@ class CopterWatch:
         was_asked = state.mode == asked and self._clock() - asked_s < 2 * LOST_S
         was_ours = self._before.mode in STATION_MODES or self._before.mode == asked
         # After the route it is the pilot's turn. Only a return is not what a pilot would then do.
-        is_due = state.route_done and state.mode != modes.RETURN
+        is_due = self._vehicle.is_route_done and state.mode != modes.RETURN
         if not state.armed or was_asked or is_due or state.mode == modes.ROUTE:
             self._alerts.clear("takeover")
         elif was_ours and self._before.armed:
-            who = "A failsafe or the pilot" if state.mode in modes.COMING_DOWN else "The pilot"
+            who = "A failsafe or the pilot" if state.mode in FAILSAFE_MODES else "The pilot"
             self._alerts.stand("takeover", "warning", f"{who} has taken over, in {state.mode}.")
 
 

@@ -30,6 +30,7 @@ from ground.ui.widgets import Text, button, column, panel, row, scrolling
 from spikesort.errors import InputError
 
 TYPING_MS = 250  # the preview waits for a pause this long
+NOTES_SHOWN = 5
 SITES = ["Site (*.json)"]
 OPENED_ROUTES = ["Mission (*.plan *.waypoints *.txt)", "Any file (*)"]
 SAVED_ROUTES = ["QGroundControl (*.plan)", "Mission Planner (*.waypoints)", "Google Earth (*.kml)"]
@@ -39,6 +40,11 @@ def summary(route: Route) -> str:
     rounds = f"{route.rounds} round{'s' * (route.rounds > 1)}"
     figures = f"{route.length_m / 1000:.2f} km", f"{minutes(route.duration_s)} min"
     return f"{rounds}: {', '.join(figures)}, {route.battery_mah:.0f} mAh"
+
+
+def _few(notes: tuple[str, ...]) -> str:
+    more = len(notes) - NOTES_SHOWN
+    return "; ".join(notes[:NOTES_SHOWN]) + f"; and {more} more" * (more > 0)
 
 
 class PlanStep(QWidget):
@@ -92,9 +98,11 @@ class PlanStep(QWidget):
             self.verdict.say(sentence(error), Tone.BAD if site else Tone.WARNING)
         else:
             limits = "the fence and the height limit" if site.fence else "the height limit. There is no fence"
-            self.verdict.say(
-                f"{'This loaded route is within' if self._given else 'Within'} {limits}.", Tone.GOOD
-            )
+            verdict = f"{'This loaded route is within' if self._given else 'Within'} {limits}."
+            if route.left_out:
+                self.verdict.say(f"{verdict} Left out: {_few(route.left_out)}.", Tone.WARNING)
+            else:
+                self.verdict.say(verdict, Tone.GOOD)
         self.figures.say(summary(route) if route else "")
         self._own.setVisible(self._given is not None)
         self.route.enable_layout(self._given is None)

@@ -19,6 +19,7 @@ LOST_SHARE = 0.3
 FAULTS = {
     "packet_loss": (f"{LOST_SHARE:.0%} loss", LOST_SHARE),
     "dead_link": ("Dead link", True),
+    "rc_loss": ("No remote", True),
     "gps_loss": ("No GPS", True),
     "low_battery": ("Low battery", True),
     "full_card": ("Full card", True),

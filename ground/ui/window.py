@@ -12,10 +12,12 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QCloseEvent
 from PySide6.QtWidgets import QPushButton, QStackedWidget, QWidget
 
+from ground.link import modes
 from ground.session import Session
 from ground.session.alerts import NEWS_S
 from ground.ui.actions import Outcome, telling
 from ground.ui.check_step import CheckStep
+from ground.ui.confirm import Confirmation
 from ground.ui.connections import Connections
 from ground.ui.fly_step import FlyStep
 from ground.ui.offload_step import OffloadStep
@@ -44,8 +46,9 @@ class Window(QWidget):
             Readings(session),
             AlertBar(session),
         )
-        self.hold = self._safety("Hold", "F8", session.hold)
-        self.return_home = self._safety("Return", "F9", session.return_home)
+        self.confirmation = Confirmation(session)
+        self.hold = self._safety("Hold", "F8", modes.HOLD, session.hold)
+        self.return_home = self._safety("Return", "F9", modes.RETURN, session.return_home)
         commands = partial(Commands, session, self.outcome, lambda: self.go(self.fly))
         self.check: CheckStep = CheckStep(session, Connections(session, world), commands())
         self.fly: FlyStep = FlyStep(session, commands())
@@ -81,7 +84,7 @@ class Window(QWidget):
             self.go(self.fly)
 
     def refresh(self) -> None:
-        for part in (self.outcome, self.readings, self.alerts, self.playback, self._step):
+        for part in (self.outcome, self.readings, self.alerts, self.confirmation, self.playback, self._step):
             part.refresh()
         if self.simulator:
             self.simulator.setVisible(not self.session.playback)
@@ -105,9 +108,12 @@ class Window(QWidget):
             if self._polls % POLLS_PER_REFRESH == 0:
                 self.refresh()
 
-    def _safety(self, name: str, key: str, command: Callable[[], Future[None]]) -> QPushButton:
+    def _safety(self, name: str, key: str, mode: str, command: Callable[..., Future[None]]) -> QPushButton:
         def give() -> None:
-            self.outcome.follow(name, command())
+            if not self.confirmation.ask(
+                name, mode, lambda: self.outcome.follow(name, command(confirmed=True))
+            ):
+                self.outcome.follow(name, command())
 
         made = button(f"{name.upper()}  ({key})", give, "safety")
         made.setFocusPolicy(Qt.FocusPolicy.NoFocus)  # or a later tap on the space bar would repeat it
@@ -120,7 +126,7 @@ class Window(QWidget):
             self.tabs[step].setCheckable(True)
             self._pages.addWidget(Page(step))
         top = row(*self.tabs.values(), None, self.outcome, self.hold, self.return_home)
-        layout = column(top, self.readings, self.alerts, self._pages, self.playback)
+        layout = column(top, self.readings, self.alerts, self.confirmation, self._pages, self.playback)
         if self.simulator:
             layout.addWidget(self.simulator)
         layout.setContentsMargins(12, 8, 12, 8)

@@ -65,24 +65,50 @@ def test_a_real_mission_reads_as_it_does_in_pymavlink(shared):
     assert as_rows(read_mission(path)) == loaded_by_pymavlink(path)
 
 
-@pytest.mark.parametrize(
-    ("name", "refused"),
-    [
-        ("qgroundcontrol_sample.plan", "item 1 (NAV_TAKEOFF), item 3 (IMAGE_START_CAPTURE)"),
-        ("qgroundcontrol_sample_with_survey.plan", "item 1 (SET_CAMERA_MODE), item 2 (survey)"),
-    ],
-)
-def test_real_plans_are_refused_by_the_names_of_their_items(shared, name, refused):
-    with pytest.raises(InputError, match=re.escape(refused)):
-        read_mission(shared / "data/missions" / name)
+def test_a_real_plan_with_a_survey_is_refused_by_its_name(shared):
+    with pytest.raises(InputError, match=re.escape("item 2 (survey)")):
+        read_mission(shared / "data/missions/qgroundcontrol_sample_with_survey.plan")
 
 
-def test_a_real_plan_reads_once_the_named_items_are_gone(shared, tmp_path):
-    plan = json.loads((shared / "data/missions/qgroundcontrol_sample.plan").read_text())
-    del plan["mission"]["items"][0:3:2]
-    (tmp_path / "a.plan").write_text(json.dumps(plan))
-    path = read_mission(tmp_path / "a.plan").path
+def test_a_real_plan_opens_without_its_take_off_and_its_camera(shared):
+    route = read_mission(shared / "data/missions/qgroundcontrol_sample.plan")
+    path = route.path
     assert (len(path), path[1], path[-1]) == (5, Point(47.39777106, 8.5466122), Point(47.3977507, 8.5456075))
+    assert [note.split(",")[0] for note in route.left_out] == [
+        "item 1 (NAV_TAKEOFF)",
+        "item 3 (IMAGE_START_CAPTURE)",
+    ]
+
+
+def with_commands(route, path, commands):
+    """A plan with an item of each command put in before the item of its number."""
+    write_mission(route, path, load_site(STORED_SITE))
+    plan = json.loads(path.read_text())
+    for seq, command in sorted(commands.items(), reverse=True):
+        item = {
+            "type": "SimpleItem",
+            "command": command,
+            "frame": 3,
+            "params": [0, 0, 0, None, 52.46, 13.29, 9],
+        }
+        plan["mission"]["items"].insert(seq - 1, item)
+    plan["rallyPoints"]["points"] = [[52.46, 13.29, 20]]
+    path.write_text(json.dumps(plan))
+    return path
+
+
+def test_a_plan_opens_with_a_note_of_each_part_that_is_left_out(route, tmp_path):
+    read = read_mission(with_commands(route, tmp_path / "a.plan", {1: 22, len(route.items): 21}))
+    assert read == route
+    for note, part in zip(
+        read.left_out, ("fence", "rally points", "item 1 (NAV_TAKEOFF)", "(NAV_LAND)"), strict=True
+    ):
+        assert part in note
+
+
+def test_a_landing_between_waypoints_is_refused_by_its_number_in_the_file(route, tmp_path):
+    with pytest.raises(InputError, match=re.escape("item 6 (NAV_LAND)")):
+        read_mission(with_commands(route, tmp_path / "a.plan", {1: 22, 5: 21}))
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])

@@ -59,7 +59,7 @@ def test_every_leg_sets_the_speed_and_nothing_jumps_takes_off_or_turns_the_nose(
 
 def test_a_fixed_heading_is_set_for_every_leg(site):
     items = plan_route(site, RouteSettings(rounds=1, heading_deg=0)).items
-    assert [item.command for item in items[1:]] == [178, 115, 16] * 7
+    assert [item.command for item in items[1:]] == [178, 115, 16] + [115, 178, 16] * 6
 
 
 def test_the_item_number_names_the_round_whatever_home_the_autopilot_reports(site):

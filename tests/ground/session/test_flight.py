@@ -1,5 +1,6 @@
 import errno
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +11,7 @@ from ground.mission import Point, same_mission
 from ground.scope.scope import Scope
 from ground.session import Session, SessionError, Trial, history
 from ground.sim.control import Mode
+from ground.sim.copter import Copter
 from ground.sim.field import START_UNIX_S
 
 
@@ -161,7 +163,7 @@ def test_a_restarted_station_picks_up_the_flight(bare, keeps_folder):
 
 def test_a_restarted_station_shows_the_track_so_far_even_from_a_cut_tlog(field):
     field.fly()
-    field.run(4)
+    field.until(lambda: abs(field.copter.body.place) > 12)
     shown, tlog = field.session.history.rows[-12:].copy(), field.session.trial.tlog
     field.session.close()
     tlog.write_bytes(tlog.read_bytes()[:-5])
@@ -257,3 +259,26 @@ def test_the_history_keeps_only_its_latest_rows_in_order(monkeypatch):
         kept.add(second, None, 0.0, None)
         kept.add(second + 0.1, None, 0.0, None)
         assert list(kept.rows["at_s"]) == list(range(second + 1))[-8:]
+
+
+def test_the_routes_end_is_told_by_an_autopilot_that_reports_no_mission_state(make_field):
+    old = make_field(has_board=False, make_copter=partial(Copter, version=(4, 1)))
+    old.fly()
+    old.until(lambda: old.copter.guidance.finished or "route" in old.alerts(), 200)
+    old.run(20)
+    assert "let the pilot land" in old.alerts()["route"]
+    old.wait(old.session.hold())
+    old.wait(old.session.start())
+    assert "route" not in old.alerts()
+
+
+def test_the_speed_is_set_again_after_a_takeover_that_no_heartbeat_told_of(bare):
+    bare.settings = replace(bare.settings, overshoot_m=200.0)
+    bare.fly()
+    bare.run(8)
+    bare.pilot.take_over()
+    bare.pilot.switch(Mode.AUTO)
+    assert bare.copter.guidance.speed_m_s == 10
+    bare.run(12)
+    assert bare.session.vehicle.state.mode_changes == 1
+    assert abs(bare.copter.body.velocity) == pytest.approx(5.5, abs=0.3)

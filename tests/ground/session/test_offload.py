@@ -6,7 +6,9 @@ import pytest
 
 from firmware import card
 from ground.session import SessionError
+from spikesort.errors import InputError
 from spikesort.io.card.part import read_part
+from spikesort.io.recordings import read_recording
 
 NAME = "REC00001.BEE"
 
@@ -50,6 +52,14 @@ def test_a_flown_trial_becomes_a_report_in_one_step(field):
     assert contents(field.card) == before
     assert contents(trial.card) == {NAME: before[NAME]}
     assert read_part(trial.card / NAME).markers[-1][1] == "1 " + "ü" * 24
+
+
+def test_a_trials_folder_opens_as_its_recording_once_it_is_offloaded(field):
+    trial = record(field)
+    with pytest.raises(InputError, match="offload it"):
+        read_recording(trial.folder)
+    field.wait(field.session.offload(report=False))
+    assert read_recording(trial.folder).files == (trial.card / NAME,)
 
 
 def test_an_offload_over_usb_takes_only_its_own_trial_and_resumes_after_a_pulled_cable(field):

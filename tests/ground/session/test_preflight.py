@@ -1,12 +1,18 @@
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
+from ground.link.connection import BytesConnection, LinkError
 from ground.mission import RouteSettings
 from ground.session import SessionError, Trial
+from ground.session.safety import _voltage_cure
 from ground.sim.bee import Bee
 from ground.sim.control import Mode
+from ground.sim.copter import Copter
 
 
 def failing(field):
@@ -14,7 +20,7 @@ def failing(field):
 
 
 def test_nothing_passes_before_anything_is_heard_and_each_check_has_a_remedy(bare):
-    assert len(failing(bare)) == 12
+    assert len(failing(bare)) == 14
     assert all(check.remedy.endswith(".") for check in bare.session.checks())
     assert "not connected" in str(bare.session.start().exception())
 
@@ -35,7 +41,7 @@ def test_values_that_have_gone_stale_pass_no_check(field):
     assert not failing(field)
     field.faults.dead_link = True
     field.run(5.5)
-    assert len(failing(field)) == 12
+    assert len(failing(field)) == 14
 
 
 @pytest.mark.parametrize(
@@ -102,6 +108,7 @@ def test_a_sites_fence_must_be_switched_on(bare, corners, value, passes):
     fence = tuple(bare.site.feeder.moved(90 * corner, 200) for corner in range(corners))
     bare.session.plan(replace(bare.site, fence=fence), bare.settings)
     bare.connect()
+    bare.wait(bare.session.upload())
     assert bare.check("fence").passed == passes
 
 
@@ -143,7 +150,7 @@ def test_an_override_is_for_one_check_needs_a_reason_and_is_logged(bare):
     assert {c["name"]: c["override"] for c in saved.find("checks")[0]["checks"]}["pps"] == "antenna broke"
 
 
-@pytest.mark.parametrize("name", ["link", "mission", "airborne"])
+@pytest.mark.parametrize("name", ["link", "no_failsafe", "mission", "distance", "airborne"])
 def test_what_makes_a_start_safe_cannot_be_overridden(bare, name):
     with pytest.raises(SessionError, match="cannot be overridden"):
         bare.session.override(name, "in a hurry")
@@ -158,3 +165,28 @@ def test_overrides_end_with_the_route_and_with_the_trial(bare):
         bare.session.override("card", "checked by eye")
         change()
         assert bare.check("card").blocks
+
+
+def test_arducopter_before_4_0_is_refused_with_the_reason_and_can_still_be_stopped(make_field):
+    old = make_field(has_board=False, make_copter=partial(Copter, version=(3, 6)))
+    old.session.connect(BytesConnection(old.world.radio.read, old.world.radio.write))
+    old.session.plan(old.site, old.settings)
+    old.run(3)
+    assert old.check("link").found == "ArduCopter 3.6.0 is too old"
+    with pytest.raises(LinkError, match=r"4\.0 or later: an older one stores a fence in the route's place"):
+        old.wait(old.session.upload())
+    assert len(old.copter.mission.items) == 1
+    old.pilot.take_off()
+    old.wait(old.session.hold())
+
+
+@given(cells=st.integers(3, 12), cell_v=st.floats(3.5, 4.35))
+def test_a_limit_of_3_3_v_a_cell_always_passes_and_that_of_a_smaller_pack_fails_when_charged(cells, cell_v):
+    assert _voltage_cure(3.3 * cells, cells * cell_v) is None
+    assert _voltage_cure(3.5 * cells, cells * 4 / 3 * 4.1) is not None
+
+
+def test_a_parameter_that_was_not_heard_passes_no_check(bare):
+    del bare.copter.parameters.values["FS_OPTIONS"], bare.copter.parameters.values["FENCE_RADIUS"]
+    bare.prepare()
+    assert {"failsafes", "fence"} <= failing(bare)

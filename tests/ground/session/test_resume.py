@@ -2,7 +2,6 @@ from dataclasses import replace
 
 import pytest
 
-from ground.link.connection import LinkError
 from ground.mission import Route
 from ground.mission.items import CHANGE_SPEED
 from ground.session import SessionError
@@ -41,16 +40,13 @@ def test_a_route_that_sets_its_speed_only_once_is_resumed_at_that_speed(bare, is
     bare.wait(session.start())
     bare.run(8)
     bare.wait(session.hold())
-    if is_acknowledged:
-        bare.wait(session.resume())
-    else:
+    if not is_acknowledged:
         link = session.vehicle.autopilot.connection
         receive = link.receive
         link.receive = lambda: [
             m for m in receive() if (m.get_type(), getattr(m, "command", 0)) != ("COMMAND_ACK", 176)
         ]
-        with pytest.raises(LinkError, match="not confirmed"):
-            bare.wait(session.resume())
+    bare.wait(session.resume())
     bare.run(7)
     assert abs(bare.copter.body.velocity) == pytest.approx(3.0, abs=0.5)  # WP_SPD is 10
 

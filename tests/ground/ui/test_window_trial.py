@@ -6,6 +6,28 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QDesktopServices
 
 
+def test_hold_asks_before_it_ends_a_failsafe_and_a_second_press_is_no_answer(sit_down):
+    user = sit_down(simulated=True)
+    window, copter, question = user.window, user.world.copter, user.window.confirmation
+    user.click(window.simulator.take_off)
+    user.go(window.check)
+    user.click(window.check.connections.link)
+    user.wait(10, until=lambda: user.session.vehicle.is_airborne)
+    user.click(window.simulator.faults["low_battery"])
+    user.wait(5, until=lambda: "Failsafe: the battery is low" in user.alerts())
+    for _ in range(2):
+        user.press(Qt.Key.Key_F8)
+        user.wait(0.5)
+    assert copter.mode.name == "RTL"
+    assert "the battery is low" in question.question.text()
+    user.click(question.decline)
+    assert not question.isVisible()
+    user.click(window.hold)
+    user.click(question.confirm)
+    user.wait(2, until=lambda: window.outcome.text() == "✓ Hold: confirmed")
+    assert copter.mode.name == "BRAKE"
+
+
 def test_a_user_plans_checks_flies_offloads_and_replays_a_trial(sit_down, monkeypatch):
     opened = []
     monkeypatch.setattr(QDesktopServices, "openUrl", lambda url: opened.append(url.toLocalFile()) or True)

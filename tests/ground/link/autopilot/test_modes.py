@@ -65,18 +65,20 @@ def test_a_start_does_not_restart_a_route_or_end_a_return(flying):
         flying.wait(flying.autopilot.start_route())
 
 
-@pytest.mark.parametrize("lost", ["COMMAND_ACK", "HEARTBEAT"])
-def test_a_command_needs_both_its_acknowledgement_and_a_heartbeat(flying, lost):
-    flying.down = without(lost)
+def test_a_command_is_done_only_when_a_heartbeat_shows_its_mode(flying):
+    flying.down = without("HEARTBEAT")
     with pytest.raises(LinkError, match="not confirmed"):
         flying.wait(flying.autopilot.hold())
+    flying.down = without("COMMAND_ACK")
+    flying.wait(flying.autopilot.return_home())
+    assert flying.autopilot.state.mode == "RTL"
 
 
 def test_a_refused_mode_is_reported_with_the_autopilots_words(airborne):
     airborne.copter.faults.gps_loss = True
     airborne.run(8)
     with pytest.raises(LinkError, match=r"refused RTL \(failed\)"):
-        airborne.wait(airborne.autopilot.return_home())
+        airborne.wait(airborne.autopilot.return_home(confirmed=True))
     assert "requires position" in airborne.autopilot.texts[-1].text
 
 
@@ -96,17 +98,42 @@ def test_a_takeover_in_the_instant_after_a_command_is_obeyed_stands(airborne, co
 
 
 @pytest.mark.parametrize("command", ["hold", "return_home"])
-def test_a_lost_command_is_told_within_3_s_and_only_the_user_repeats_it(flying, command):
-    flying.sent.clear()
+@pytest.mark.parametrize("lost_s", [0, 2])
+def test_a_lost_command_is_repeated_until_its_mode_is_seen_and_no_longer(flying, command, lost_s):
     flying.up = without("COMMAND_LONG")
     future = getattr(flying.autopilot, command)()
+    flying.run(lost_s)
     flying.up = without()
-    flying.run(3)
-    assert "try again" in str(future.exception(0))
+    flying.run(1)
+    assert future.exception(0) is None
+    assert flying.copter.mode == {"hold": Mode.BRAKE, "return_home": Mode.RTL}[command]
+    flying.sent.clear()
     flying.run(6)
-    assert sum(map(is_mode_command, flying.sent)) == 1
+    assert not any(map(is_mode_command, flying.sent))
+
+
+def test_a_command_that_never_arrives_is_given_up_and_told_within_6_s(flying):
+    flying.up = without("COMMAND_LONG")
+    future = flying.autopilot.hold()
+    flying.run(6)
+    assert "try again" in str(future.exception(0))
+    flying.up = without()
+    flying.run(6)
     assert flying.copter.mode == Mode.AUTO
-    flying.wait(getattr(flying.autopilot, command)())
+
+
+def test_a_lost_start_is_not_repeated_into_a_failsafe_that_keeps_the_mode(airborne):
+    airborne.copter.parameters["BATT_FS_LOW_ACT"] = 0
+    airborne.up = lambda message: [] if is_mode_command(message) else [message]
+    future = airborne.autopilot.start_route()
+    airborne.run(2)
+    assert any(map(is_mode_command, airborne.sent))
+    airborne.copter.faults.low_battery = True
+    airborne.run(0.5)
+    airborne.up = without()
+    with pytest.raises(LinkError, match="failsafe"):
+        airborne.wait(future)
+    assert airborne.copter.mode == Mode.LOITER
 
 
 def test_a_takeover_that_the_station_never_saw_is_not_undone(airborne):
@@ -183,7 +210,7 @@ def test_nothing_that_the_station_sends_can_arm(flying):
     flying.wait(autopilot.upload_fence([SITE.start, SITE.feeder, trefoil()[3].point]))
     flying.wait(autopilot.return_home())
     commands = [message for message in flying.sent if message.get_type() == "COMMAND_LONG"]
-    assert {message.command for message in commands} <= {176, 224, 511}
+    assert {message.command for message in commands} <= {176, 224, 511, 512, 520}
     assert {message.param1 for message in commands if message.command == 176} == {1}  # 128 would be armed
     with pytest.raises(ValueError, match="does not send"):
         autopilot.send(mavlink.MAVLink_command_long_message(1, 1, 400, 0, 1, 0, 0, 0, 0, 0, 0))

@@ -73,7 +73,8 @@ def test_telemetry_leaves_the_payload_its_share_of_the_radio(flying):
     flying.run(20)
     assert sum(len(message.get_msgbuf()) for message in heard + flying.sent) / 20 < 1000
     assert sum(message.get_type() == "ATTITUDE" for message in heard) == pytest.approx(200, abs=5)
-    assert [message.get_type() for message in flying.sent] in (["HEARTBEAT"] * 19, ["HEARTBEAT"] * 20)
+    each_second = ["HEARTBEAT", "TIMESYNC"]
+    assert [message.get_type() for message in flying.sent] in (each_second * 19, each_second * 20)
     assert flying.copter.mode == Mode.AUTO
 
 
