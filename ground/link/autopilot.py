@@ -123,9 +123,14 @@ class Autopilot:
         """Fly `mission` on from where the copter is, towards item `seq`. It needs MIS_RESTART at 0."""
         return self._enter_route(modes.resume_route(self._peer, self.mission, seq, speed_m_s))
 
-    def restore_leg(self, speed_m_s: float, heading_deg: float | None = None) -> Future[None]:
-        """Set the speed and the heading of the leg being flown, as after the pilot has switched to AUTO."""
-        return self._begin(self._legs, modes.restore_leg(self._peer, speed_m_s, heading_deg))
+    def restore_leg(self, seq: int, speed_m_s: float, *, anew: bool) -> Future[None]:
+        """Set the speed of the leg being flown, as after the pilot has switched to AUTO.
+
+        `anew` also begins the leg again from where the copter is, with its heading.
+        """
+        return self._begin(
+            self._legs, modes.restore_leg(self._peer, self.mission if anew else None, seq, speed_m_s)
+        )
 
     def hold(self, *, confirmed: bool = False) -> Future[None]:
         """Stop and hover, in BRAKE. A failsafe's return or landing is interrupted only if `confirmed`."""

@@ -10,7 +10,7 @@ from pymavlink.dialects.v20 import common as mavlink
 
 from ground.link.connection import LinkError
 from ground.link.round_trip import RoundTrip
-from ground.link.state import VehicleState
+from ground.link.state import NEVER, VehicleState
 
 T = TypeVar("T")
 K = TypeVar("K", bound=Hashable)
@@ -22,7 +22,7 @@ Match = Callable[[Any], object]
 # Longer than the 8 s after which ArduPilot gives up a transfer.
 PATIENCE_S = 10.0
 # Questions under way at once. ArduPilot queues 20 for parameters, and a radio buffers 20 mission items.
-BATCH = 12
+WINDOW = 12
 NO_ANSWER = "The autopilot does not answer: check the radios and their distance, and try again."
 
 
@@ -34,6 +34,8 @@ class Peer:
         self.state = VehicleState()
         self.target = (0, 0)
         self.round_trip = RoundTrip()
+        self.unconfirmed: tuple[str | None, float] = None, NEVER
+        """The mode of the last command that no heartbeat has shown yet, and when it was sent."""
 
     def wait(self, match: Match, seconds: float) -> Steps[Any]:
         """The first message that matches, or None."""
@@ -61,31 +63,35 @@ class Peer:
         tries: int | None = None,
         progress: Callable[[float], object] = bool,
     ) -> Steps[dict[K, Any]]:
-        """Ask harmless questions a batch at a time, and give the answer to each key's messages.
+        """Ask harmless questions, several at a time, and give the answer to each key's messages.
 
         `key_of` tells which key a message answers. With `tries`, a key that stays unanswered is left out.
         """
         answers: dict[K, Any] = {}
-        asked: Counter[K] = Counter()
+        lost: Counter[K] = Counter()
+        under_way: list[K] = []
         end_s = self.clock() + PATIENCE_S
-        while batch := [key for key in questions if key not in answers and asked[key] != tries][:BATCH]:
+        while wanted := [key for key in questions if key not in answers and lost[key] != tries]:
             if self.clock() >= end_s:
                 raise LinkError(NO_ANSWER)
-            before = self.state
-            for key in batch:
+            for key in [key for key in wanted if key not in under_way][: WINDOW - len(under_way)]:
+                under_way.append(key)
                 for question in questions[key]:
                     self.send(question)
-            # Answers come in order, so after the last one only lost ones are missing.
-            while batch[-1] not in answers:
-                answer = yield from self.wait(lambda m: key_of(m) in questions, self.round_trip.retry_s)
-                if answer is None:
-                    break
-                if (answered := key_of(answer)) is not None and answered not in answers:
-                    answers[answered], end_s = answer, self.clock() + PATIENCE_S
-                    progress(len(answers) / len(questions))
+            before = self.state
+            answer = yield from self.wait(lambda m: key_of(m) in under_way, self.round_trip.retry_s)
+            if answer is not None and (answered := key_of(answer)) is not None:
+                # Answers come in order, so the earlier ones that are missing are lost.
+                place = under_way.index(answered)
+                lost.update(under_way[:place])
+                del under_way[: place + 1]
+                answers[answered], end_s = answer, self.clock() + PATIENCE_S
+                progress(len(answers) / len(questions))
+                continue
             if tries and self.state is not before:  # a try into a dead link tells nothing
-                asked.update(batch)
+                lost.update(under_way)
                 end_s = self.clock() + PATIENCE_S
+            under_way.clear()
         return answers
 
     def command(self, number: int, *params: float) -> Any:

@@ -8,9 +8,9 @@ from pymavlink.dialects.v20 import common as mavlink
 from ground.link import failsafes
 from ground.link.connection import LinkError
 from ground.link.exchange import NO_ANSWER, PATIENCE_S, Peer, Steps, is_ack, reason
-from ground.link.state import LOST_S, VehicleState
+from ground.link.state import LOST_S, NEVER, VehicleState
 from ground.mission import Item
-from ground.mission.items import change_speed, face
+from ground.mission.items import CHANGE_SPEED, change_speed
 
 ROUTE, RETURN = "AUTO", "RTL"
 # Unlike LOITER, BRAKE ignores the sticks, so a throttle stick left low does not bring the copter down.
@@ -34,7 +34,10 @@ def change_mode(peer: Peer, mode: str) -> Steps[None]:
     began_s = sent_s = watched_s = peer.clock()
     flags = mavlink.MAV_MODE_FLAG_CUSTOM_MODE_ENABLED
     command = peer.command(mavlink.MAV_CMD_DO_SET_MODE, flags, NUMBERS[mode])
+    # The station's last command may still be under way. Its mode is then no takeover, nor is its answer ours.
+    earlier = peer.unconfirmed[0] if began_s - peer.unconfirmed[1] < LOST_S else None
     peer.send(command)
+    peer.unconfirmed = mode, began_s
     while (message := (yield)) is not None or peer.clock() < began_s + LOST_S:
         if message is None:
             continue
@@ -45,7 +48,7 @@ def change_mode(peer: Peer, mode: str) -> Steps[None]:
                     f"The autopilot refused {mode} ({reason('MAV_RESULT', message.result)}): "
                     "read its messages, and let the pilot fly."
                 )
-            acknowledged = True
+            acknowledged = earlier is None
         elif message.get_type() == "MISSION_CURRENT":
             # A running route shows as well as an acknowledgement that AUTO was entered.
             acknowledged |= mode == ROUTE and message.mission_state == mavlink.MISSION_STATE_ACTIVE
@@ -53,15 +56,18 @@ def change_mode(peer: Peer, mode: str) -> Steps[None]:
             is_due = now_s >= sent_s + peer.round_trip.retry_s
             has_changed = state.mode_changes != before.mode_changes
             if state.mode == mode and (acknowledged or has_changed or is_due):
+                peer.unconfirmed = None, NEVER
                 return
-            if acknowledged or has_changed or (failsafes.causes(state) and not failsafes.causes(before)):
+            is_new_failsafe = failsafes.causes(state) and not failsafes.causes(before)
+            # Until the command is due, what a heartbeat shows may have come before it.
+            if acknowledged or (is_due and (is_new_failsafe or (has_changed and state.mode != earlier))):
                 raise _taken_over(peer)
             if now_s - watched_s > BLIND_S:
                 break
             watched_s = now_s
             if is_due:
                 peer.send(command)
-                sent_s = now_s
+                sent_s, peer.unconfirmed = now_s, (mode, now_s)
     if peer.state.heartbeat_at_s == before.heartbeat_at_s:
         raise LinkError(f"The autopilot fell silent, so {mode} is not confirmed: watch the copter.")
     raise LinkError(f"{mode} is not confirmed, and the copter was last in {peer.state.mode}: try again.")
@@ -82,18 +88,21 @@ def resume_route(peer: Peer, mission: Sequence[Item] | None, seq: int, speed_m_s
     """Fly on towards item `seq`. ArduCopter has forgotten the speed, and takes it only once in AUTO."""
     yield from _prepare(peer, mission, seq)
     yield from change_mode(peer, ROUTE)
-    yield from restore_leg(peer, speed_m_s)
+    first, place = _leg(mission, seq)
+    is_set = any(item.command == CHANGE_SPEED for item in (mission or ())[first:place])
+    yield from restore_leg(peer, None if is_set else mission, seq, speed_m_s)
 
 
-def restore_leg(peer: Peer, speed_m_s: float, heading_deg: float | None = None) -> Steps[None]:
-    """Set again what ArduCopter forgets whenever it leaves AUTO."""
+def restore_leg(peer: Peer, mission: Sequence[Item] | None, seq: int, speed_m_s: float) -> Steps[None]:
+    """Set the speed, which ArduCopter forgets whenever it leaves AUTO. With `mission`, begin the leg anew.
+
+    That sets its heading again. It also ends a run-up to the faster speed, which would otherwise go on.
+    """
     if peer.state.mode != ROUTE:
         raise _taken_over(peer)
-    if heading_deg is not None:
-        facing = _set(peer, face(heading_deg), f"a heading of {heading_deg:g}°", "watch its heading")
-        yield from _unless_taken_over(peer, facing)
-    pacing = _set(peer, change_speed(speed_m_s), f"{speed_m_s:g} m/s", "hold it if it is too fast")
-    yield from _unless_taken_over(peer, pacing)
+    yield from _unless_taken_over(peer, _set_speed(peer, speed_m_s))
+    if mission:
+        yield from _unless_taken_over(peer, _go_to_leg(peer, *_leg(mission, seq)))
 
 
 def _prepare(peer: Peer, mission: Sequence[Item] | None, from_seq: int) -> Steps[None]:
@@ -108,15 +117,18 @@ def _prepare(peer: Peer, mission: Sequence[Item] | None, from_seq: int) -> Steps
         )
     if cause := failsafes.in_words(state):
         raise LinkError(f"A failsafe is in force ({cause}): let the copter come down, or the pilot fly.")
+    yield from _unless_taken_over(peer, _go_to_leg(peer, *_leg(mission, from_seq)))
+
+
+def _leg(mission: Sequence[Item] | None, from_seq: int) -> tuple[int, int]:
+    """The numbers of the leg's first item and of its waypoint. Those between set its speed and heading."""
     places = [
         seq for seq, item in enumerate(mission or ()) if seq and item.command < mavlink.MAV_CMD_NAV_LAST
     ]
     place = next((seq for seq in places if seq >= from_seq), None)
     if place is None:
         raise LinkError("The copter holds no route that has been read back: upload the route first.")
-    # A leg begins with the items that set its speed and heading.
-    first = max((seq + 1 for seq in places if seq < place), default=FIRST_ITEM)
-    yield from _unless_taken_over(peer, _go_to_leg(peer, first, place))
+    return max((seq + 1 for seq in places if seq < place), default=FIRST_ITEM), place
 
 
 def _unless_taken_over(peer: Peer, steps: Steps[None]) -> Steps[None]:
@@ -152,10 +164,13 @@ def _go_to_leg(peer: Peer, first: int, place: int) -> Steps[None]:
         raise LinkError(NO_ANSWER)
 
 
-def _set(peer: Peer, item: Item, what: str, remedy: str) -> Steps[None]:
-    result = yield from peer.order(item.command, *item.params)
+def _set_speed(peer: Peer, speed_m_s: float) -> Steps[None]:
+    result = yield from peer.order(CHANGE_SPEED, *change_speed(speed_m_s).params)
     if result != mavlink.MAV_RESULT_ACCEPTED:
-        raise LinkError(f"The copter refused {what} ({reason('MAV_RESULT', result)}): {remedy}.")
+        raise LinkError(
+            f"The autopilot refused {speed_m_s:g} m/s ({reason('MAV_RESULT', result)}): "
+            "watch the copter's speed, and hold it if it is too fast."
+        )
 
 
 def _taken_over(peer: Peer) -> LinkError:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from ground.mission.flyable import require_flyable
 from ground.mission.geo import Point
-from ground.mission.items import CHANGE_SPEED, CONDITION_YAW, RETURN_TO_LAUNCH, WAYPOINT, Item
+from ground.mission.items import CHANGE_SPEED, RETURN_TO_LAUNCH, WAYPOINT, Item
 from ground.mission.settings import CURRENT_A
 
 # ArduCopter's defaults for WPNAV_SPEED, WPNAV_ACCEL and WPNAV_SPEED_DN, the slower of up and down.
@@ -108,13 +108,6 @@ class Route:
     def speed_at(self, seq: int) -> float:
         """The speed in m/s on the way to this item, to be set again when AUTO is re-entered there."""
         return next((stop for stop in self.stops[1:] if stop.seq >= seq), self.stops[-1]).speed_m_s
-
-    def heading_at(self, seq: int) -> float | None:
-        """The compass heading that the leg to this item sets, if it sets one."""
-        legs = [(before.seq + 1, stop.seq) for before, stop in pairwise(self.stops)]
-        first, last = next((leg for leg in legs if leg[1] >= seq), legs[-1])
-        turns = [item.params for item in self.items[first:last] if item.command == CONDITION_YAW]
-        return turns[-1][0] if turns and not turns[-1][3] else None
 
     @cached_property
     def _legs_m(self) -> list[float]:

@@ -32,4 +32,6 @@ class Pace:
         is_due = is_too_fast and vehicle.is_fresh("position") and now_s - self._set_s >= AGAIN_S
         if has_entered or (is_due and not is_running(self._setting)):
             self._set_s = now_s
-            self._setting = vehicle.autopilot.restore_leg(speed_m_s, route.heading_at(state.item))
+            self._setting = vehicle.autopilot.restore_leg(
+                state.item, speed_m_s, anew=has_entered and vehicle.is_fresh("item")
+            )

@@ -56,8 +56,6 @@ def _obey(copter: Copter, port: Port, command: int, first: float, second: float)
             port.send(autopilot_version(copter))
         case mavlink.MAV_CMD_REQUEST_MESSAGE if first == mavlink.MAVLINK_MSG_ID_AUTOPILOT_VERSION:
             port.send(autopilot_version(copter))
-        case mavlink.MAV_CMD_CONDITION_YAW:
-            copter.guidance.facing.fix(first, second)
         case mavlink.MAV_CMD_SET_MESSAGE_INTERVAL:
             if done := int(first) in MESSAGES:
                 port.set_interval(int(first), second / 1e6)

@@ -78,7 +78,7 @@ class ArduCopter:
         self.guidance = SimpleNamespace(current=0, finished=False)
         self._to_payload, self._from_payload = to_payload, from_payload
         self._steps, self._until_s, self._heard_s, self._faulty = 0, 0.0, -READY_S, (False, False)
-        self._truth, self._frames = deque(), b""
+        self._truth, self._sent, self._frames = deque(), deque(), b""
         self._process = _launch(home, folder, SET_UP | settings)
         self._sockets = []
         try:
@@ -108,8 +108,11 @@ class ArduCopter:
         self._run_until(self.time_s)
         while self._truth and self._truth[0][0] <= self.time_s:
             self._take(self._truth.popleft()[1])
-        self._to_payload(_drain(self._payload))
-        self._frames += _drain(self._radio)
+        # SITL may have run on a little before it was stopped. What it sent is held back until its time.
+        while self._sent and self._sent[0][0] <= self.time_s:
+            _, to_payload, to_radio = self._sent.popleft()
+            self._to_payload(to_payload)
+            self._frames += to_radio
         # The radio loses whole frames. One of MAVLink 2 is 12 bytes longer than its second byte says.
         while len(self._frames) > 1 and len(self._frames) >= (size := self._frames[1] + 12):
             self.radio.send(self._frames[:size])
@@ -135,8 +138,7 @@ class ArduCopter:
                     number = getattr(mavlink, f"MAVLINK_MSG_ID_{name}")
                     self.command(mavlink.MAV_CMD_SET_MESSAGE_INTERVAL, number, 1e6 / rate_hz)
         self._run_until(0.0)
-        _drain(self._payload)
-        _drain(self._radio)
+        self._sent.clear()
 
     def _run_until(self, time_s):
         if self._heard_s < time_s:
@@ -148,7 +150,8 @@ class ArduCopter:
     def _listen(self):
         self._sticks.sendto(struct.pack("<8H", *self.pilot.pulses_us), (LOOPBACK, STICKS_PORT))
         assert select.select([self._pilot], [], [], HANG_S)[0], "SITL hangs"
-        data = self._pilot.recv(65536)
+        sent = _drain(self._payload), _drain(self._radio)
+        data = _drain(self._pilot)
         assert data, "SITL has ended"
         messages = [
             m
@@ -159,6 +162,7 @@ class ArduCopter:
             if message.get_type() == "ATTITUDE":
                 self._heard_s = message.time_boot_ms / 1e3 - READY_S
             self._truth.append((self._heard_s, message))
+        self._sent.append((self._heard_s, *sent))
         return messages
 
     def _take(self, message):

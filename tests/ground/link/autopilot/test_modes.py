@@ -193,6 +193,18 @@ def test_hold_cancels_a_pending_start(airborne, after_s):
     assert ("Hold took" in str(start.exception(0))) == was_pending
 
 
+def test_a_lost_hold_is_repeated_over_the_stations_own_start(airborne):
+    airborne.sent.clear()
+    airborne.autopilot.start_route()
+    while not any(map(is_mode_command, airborne.sent)):
+        airborne.run(0.05)
+    airborne.up = without("COMMAND_LONG")
+    hold = airborne.autopilot.hold()
+    airborne.up = without()
+    airborne.wait(hold)
+    assert airborne.copter.mode == Mode.BRAKE
+
+
 def test_return_goes_ahead_of_a_transfer(airborne):
     upload = airborne.autopilot.upload(trefoil(rounds=5))
     airborne.run(0.5)
