@@ -10,6 +10,10 @@ Each verb of the command is a function here, imported on first use.
 
 from typing import TYPE_CHECKING
 
+import lazy_loader
+
+from apicopter.errors import InputError
+from apicopter.tables.settings import TableSettings
 from behaviour.comparison.settings import CompareSettings
 from behaviour.compass.settings import IntegrateSettings
 from behaviour.dancing.settings import DanceSettings
@@ -18,7 +22,6 @@ from behaviour.following.settings import FollowSettings
 from behaviour.learning.settings import LearnSettings
 from behaviour.saccade.settings import SaccadeSettings
 from behaviour.servosphere.settings import Geometry, RunSettings, WalkSettings
-from spikesort import InputError, TableSettings, lazy
 
 if TYPE_CHECKING:
     from behaviour.comparison.verb import compare
@@ -57,19 +60,20 @@ __all__ = [
     "treadmill",
 ]
 
-_HOMES = {
-    "compare": "comparison.verb",
-    "dance": "dancing.verb",
-    "follow": "following.verb",
-    "integrate": "compass.verb",
-    "learn": "learning.verb",
-    "reproduce": "reproduction",
-    "saccades": "saccade.verb",
-    "track": "detour.verb",
-    "train_saccades": "saccade.verb",
-    "treadmill": "servosphere.verb",
-}
-__getattr__ = lazy.exports(__name__, _HOMES)
+__getattr__, _, _ = lazy_loader.attach(
+    __name__,
+    submod_attrs={
+        "comparison.verb": ["compare"],
+        "compass.verb": ["integrate"],
+        "dancing.verb": ["dance"],
+        "detour.verb": ["track"],
+        "following.verb": ["follow"],
+        "learning.verb": ["learn"],
+        "reproduction": ["reproduce"],
+        "saccade.verb": ["saccades", "train_saccades"],
+        "servosphere.verb": ["treadmill"],
+    },
+)
 
 
 def __dir__() -> list[str]:

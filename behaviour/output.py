@@ -11,11 +11,11 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from spikesort.io.files import fingerprint
-from spikesort.io.output import PRODUCT, draft_folder
-from spikesort.io.results import SIGNIFICANT, plain
-from spikesort.report.canvas import house_style
-from spikesort.settings import Checked
+from apicopter.files.inputs import fingerprint
+from apicopter.files.json_values import SIGNIFICANT, plain
+from apicopter.files.output import PRODUCT, draft_folder
+from apicopter.plotting import house_style
+from apicopter.settings import Checked
 
 # Raised when a key or column changes its meaning. Adding one does not count.
 FORMAT = 1

@@ -7,13 +7,13 @@ from collections.abc import Collection, Sequence
 from importlib import import_module
 from pathlib import Path
 
+from apicopter.errors import InputError, require_extra
+from apicopter.files.inputs import AnyPath
+from apicopter.plotting import PALE, UNIT_COLOURS, legend
+from apicopter.progress import Progress, silent
+from apicopter.tables.csv_text import write_csv
 from behaviour.finding import STUDIES, VERDICTS, Finding
 from behaviour.output import Output, output
-from spikesort.errors import InputError, require_extra
-from spikesort.io.csv_text import write_csv
-from spikesort.io.files import AnyPath
-from spikesort.progress import Progress, silent
-from spikesort.report.canvas import PALE, UNIT_COLOURS, legend
 
 TABLE = "findings.csv"
 COLOURS = {True: UNIT_COLOURS[0], False: UNIT_COLOURS[1], None: PALE}

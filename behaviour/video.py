@@ -12,8 +12,8 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from spikesort.errors import InputError, require_extra
-from spikesort.io.files import label, open_input
+from apicopter.errors import InputError, require_extra
+from apicopter.files.inputs import label, open_input
 
 require_extra("behaviour", "cv2")
 # FFmpeg would print a line for each damaged block. We say it once, in plain words.

@@ -13,8 +13,8 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
-from spikesort.io.track_csv import write_track_csv
-from spikesort.io.wav import write_wav
+from spikesort.io.logs.track_csv import write_track_csv
+from spikesort.io.recordings.wav import write_wav
 from spikesort.simulate import Scenario, simulate_flight
 
 ORPHAN_S = 10.0

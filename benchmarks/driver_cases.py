@@ -20,12 +20,12 @@ from benchmarks.link_cases import (
     wander,
 )
 from ground.mission import Point, RouteSettings, Site, plan_route
+from spikesort.core.settings import FlightSettings, Settings
+from spikesort.core.sorting import Sorting
 from spikesort.flight import Flight, Track, analyse
 from spikesort.flight.drivers.result import HEADING, PLACE, TURNING, VIEW, Covariate, Drive
 from spikesort.flight.drivers.search import find_drivers
-from spikesort.settings import FlightSettings, Settings
-from spikesort.sorting.result import Sorting
-from spikesort.spike_times import SpikeTimes, Train
+from spikesort.io.spikes.spike_times import SpikeTimes, Train
 from spikesort.vision.covariates import seen
 from spikesort.vision.frame import Frame, Grid
 from spikesort.vision.terrain import Terrain

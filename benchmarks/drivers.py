@@ -12,9 +12,9 @@ import numpy as np
 from benchmarks.driver_cases import KINDS, ROUTES, Case, flown
 from benchmarks.link_cases import UNRELATED
 from benchmarks.links import row
+from spikesort.core.settings import FlightSettings
 from spikesort.flight.drivers.result import Drive
 from spikesort.flight.drivers.search import find_drivers
-from spikesort.settings import FlightSettings
 
 UNITS = 3
 NAMED = ("driven", "ambiguous")

@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from apicopter.arrays import Doubles
 from behaviour.learning.flight import known_frames
 from behaviour.learning.maps import Grid, grid_over, grid_round
 from behaviour.learning.published import REGION_MM, artificial_findings
@@ -21,7 +22,6 @@ from behaviour.learning.settings import LearnSettings
 from behaviour.learning.uncertainty import PRIOR_NATS, entropies, uncertainty_map
 from behaviour.learning.verb import learn
 from benchmarks.plain_filter import plain_map
-from spikesort.sorting.arrays import Doubles
 
 PUBLIC = Path(__file__).resolve().parents[2] / "shared" / "data"
 COARSE = LearnSettings(points=10)

@@ -15,11 +15,11 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks.link_cases import UNRELATED, fly, follower, roam, trefoil
 from spikesort import run
+from spikesort.core.settings import FlightSettings
 from spikesort.flight import Track
 from spikesort.flight.link import ALPHA, LinkTest
 from spikesort.flight.result import Link
-from spikesort.io.tracks import read_track
-from spikesort.settings import FlightSettings
+from spikesort.io.logs.reader import read_track
 from spikesort.simulate import Interference, Neuron, Scenario, simulate_flight
 
 # Each is the rise of the rate in a turn at 45 degrees a second.

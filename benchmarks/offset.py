@@ -17,11 +17,11 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 from spikesort import read_track
+from spikesort.core.track import Track
 from spikesort.flight.offset import BIN_S, Match, match_noise
 from spikesort.flight.series import Series
-from spikesort.flight.track import Track
-from spikesort.offset import noise_db
 from spikesort.simulate import Scenario, simulate_flight
+from spikesort.workflows.offset import noise_db
 
 WANDERS_DB = (0.0, 0.5, 1.0, 2.0)
 # A suggestion within this of the truth counts as right.

@@ -13,15 +13,15 @@ from typing import Any
 
 import numpy as np
 
+from apicopter.tables.csv_text import numbers, write_csv
+from apicopter.tables.utc import format_utc
 from behaviour.cli import main as behaviour
 from behaviour.compass.circuit import Circuit
 from behaviour.compass.forager import GOAL_M
 from behaviour.compass.trips import demo_flight, make_trips
 from behaviour.compass.verb import integrate
 from spikesort.cli import main as spikesort
-from spikesort.io.csv_text import numbers, write_csv
-from spikesort.io.track_csv import write_track_csv
-from spikesort.io.utc import format_utc
+from spikesort.io.logs.track_csv import write_track_csv
 
 ROUTES: dict[str, dict[str, Any]] = {
     "500 m": {},

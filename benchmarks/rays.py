@@ -18,9 +18,9 @@ from pathlib import Path
 import numpy as np
 import rasterio
 
-from spikesort.io.terrain import read_terrain
-from spikesort.io.terrain_raster import middle_of, open_raster
-from spikesort.io.terrain_settings import TerrainSettings
+from spikesort.core.terrain_settings import TerrainSettings
+from spikesort.io.terrain.raster import middle_of, open_raster
+from spikesort.io.terrain.reader import read_terrain
 from spikesort.vision.eye import direction, ommatidia
 from spikesort.vision.frame import Doubles, cell_centres
 from spikesort.vision.mesh import Mesh, Part

@@ -17,7 +17,7 @@ from ground.mission import Point
 from ground.sim.field import START_UNIX_S
 from ground.sim.rehearsal import CARD, SITE, TRUTH, Rehearsal
 from ground.sim.settings import RehearsalSettings
-from spikesort.io.recordings import read_recording
+from spikesort.io.recordings.reader import read_recording
 from spikesort.simulate import score
 
 Floats = NDArray[np.float64]

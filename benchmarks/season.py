@@ -12,11 +12,11 @@ from itertools import combinations, pairwise
 
 import numpy as np
 
-from spikesort.recording import Recording
-from spikesort.season.bee import compare
-from spikesort.season.seams import is_break
+from spikesort.core.recording import Recording
 from spikesort.simulate import Neuron, Scenario, Simulation, score, simulate_flight
 from spikesort.simulate.scenario import DEMO_NEURONS
+from spikesort.workflows.season.bee import compare
+from spikesort.workflows.season.seams import is_break
 
 NEWCOMER = Neuron(snr=11, width_ms=0.55, lead=0.25, rebound=0.1, rate_hz=9)
 CELLS = (*DEMO_NEURONS, NEWCOMER)

@@ -12,11 +12,11 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.rays import PUBLIC
-from spikesort.flight.track import Track
-from spikesort.io.terrain_raster import middle_of, open_raster
-from spikesort.io.terrain_settings import TerrainSettings
-from spikesort.seeing import Filmed, film
-from spikesort.settings import VideoSettings
+from spikesort.core.settings import VideoSettings
+from spikesort.core.terrain_settings import TerrainSettings
+from spikesort.core.track import Track
+from spikesort.io.terrain.raster import middle_of, open_raster
+from spikesort.workflows.eye import Filmed, film
 
 LAND = TerrainSettings(dem=PUBLIC / "park_dsm.tif", ortho=PUBLIC / "park_ortho.tif")
 FLIGHT_S, ROUND_S, RADIUS_M, HEIGHT_M = 840, 60, 33, 15

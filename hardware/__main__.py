@@ -6,8 +6,8 @@ from pathlib import Path
 
 import click
 
-from spikesort.errors import InputError, require_extra
-from spikesort.io.output import PRODUCT, draft_folder
+from apicopter.errors import InputError, require_extra
+from apicopter.files.output import PRODUCT, draft_folder
 
 FORMAT = 1
 # Each has `build.write(folder)`, which returns lines to print and raises if a target is missed.

@@ -10,19 +10,20 @@ Names are imported on first use, so that the command's `--help` loads no numeric
 
 from typing import TYPE_CHECKING
 
-from spikesort import lazy
-from spikesort.errors import InputError
-from spikesort.io.settings import TableSettings
-from spikesort.io.terrain_settings import TerrainSettings
-from spikesort.settings import FlightSettings, Settings
+import lazy_loader
+
+from apicopter.errors import InputError
+from apicopter.tables.settings import TableSettings
+from spikesort.core.settings import FlightSettings, Settings
+from spikesort.core.terrain_settings import TerrainSettings
 
 if TYPE_CHECKING:
-    from spikesort.analysis import Result, run, sort
+    from spikesort.core.recording import Recording
     from spikesort.io.export.pipelines import cancel_spikeinterface, sort_spikeinterface
-    from spikesort.io.recordings import read_recording
-    from spikesort.io.tracks import read_track
-    from spikesort.recording import Recording
-    from spikesort.season.bee import compare
+    from spikesort.io.logs.reader import read_track
+    from spikesort.io.recordings.reader import read_recording
+    from spikesort.workflows.analysis import Result, run, sort
+    from spikesort.workflows.season.bee import compare
 
 __all__ = [
     "FlightSettings",
@@ -41,18 +42,17 @@ __all__ = [
     "sort_spikeinterface",
 ]
 
-_HOMES = {
-    "Recording": "recording",
-    "Result": "analysis",
-    "compare": "season.bee",
-    "cancel_spikeinterface": "io.export.pipelines",
-    "read_recording": "io.recordings",
-    "read_track": "io.tracks",
-    "run": "analysis",
-    "sort": "analysis",
-    "sort_spikeinterface": "io.export.pipelines",
-}
-__getattr__ = lazy.exports(__name__, _HOMES)
+__getattr__, _, _ = lazy_loader.attach(
+    __name__,
+    submod_attrs={
+        "core.recording": ["Recording"],
+        "io.export.pipelines": ["cancel_spikeinterface", "sort_spikeinterface"],
+        "io.logs.reader": ["read_track"],
+        "io.recordings.reader": ["read_recording"],
+        "workflows.analysis": ["Result", "run", "sort"],
+        "workflows.season.bee": ["compare"],
+    },
+)
 
 
 def __dir__() -> list[str]:

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
+from apicopter.cli.entry import execute
 from behaviour.cli.commands import commands
-from spikesort.cli.entry import execute
 
 __all__ = ["main"]
 

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from apicopter.cli.options import PATH, chosen, flags_of, out_option
+from apicopter.cli.terminal import progress_bar, show_warnings
+from apicopter.tables.settings import TableSettings
 from behaviour.cli.options import check_source, demo_option
 from behaviour.comparison.settings import CompareSettings
-from spikesort.cli import terminal
-from spikesort.cli.options import PATH, chosen, flags_of, out_option
-from spikesort.io.settings import TableSettings
 
 if TYPE_CHECKING:
     from behaviour.comparison.contrasts import Contrast
@@ -33,9 +33,9 @@ def compare(file: Path | None, demo: bool, out: Path, **values: Any) -> None:
     settings, table = chosen(CompareSettings, values), chosen(TableSettings, values)
     from behaviour.comparison import verb
 
-    with terminal.progress_bar() as progress:
+    with progress_bar() as progress:
         result = verb.compare(file, settings, table=table, out=out, progress=progress)
-    terminal.show_warnings(result.warnings)
+    show_warnings(result.warnings)
     for group in result.groups:
         bees, median_s = len(group.times_s), group.quantile_s(0.5)
         lost = f", {group.lost} lost" if group.lost else ""

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from apicopter.cli.options import PATH, chosen, flags_of
+from apicopter.cli.terminal import progress_bar, show_warnings
+from apicopter.tables.settings import TableSettings
 from behaviour.cli.options import demo_option
 from behaviour.dancing.settings import DanceSettings
-from spikesort.cli import terminal
-from spikesort.cli.options import PATH, chosen, flags_of
-from spikesort.io.settings import TableSettings
 
 if TYPE_CHECKING:
     from behaviour.dancing.decoding import Decoded
@@ -42,11 +42,11 @@ def dance(file: Path | None, demo: bool, out: Path | None, **values: Any) -> Non
         raise click.UsageError("Give -o, the folder to write.")
     from behaviour.dancing import verb
 
-    with terminal.progress_bar() as progress:
+    with progress_bar() as progress:
         result = verb.dance(file, settings, table=table, out=out, simulate=bool(out), progress=progress)
     _show_fit(result)
     _show_dances(result)
-    terminal.show_warnings(result.warnings)
+    show_warnings(result.warnings)
     if out:
         click.echo(f"Dances: {out / 'dances.csv'}")
 

@@ -7,11 +7,11 @@ from typing import Any
 
 import click
 
+from apicopter.cli.options import PATH, chosen, flags_of, out_option
+from apicopter.cli.terminal import show_warnings
+from apicopter.tables.settings import TableSettings
 from behaviour.cli.options import check_source, demo_option
 from behaviour.following.settings import FollowSettings
-from spikesort.cli import terminal
-from spikesort.cli.options import PATH, chosen, flags_of, out_option
-from spikesort.io.settings import TableSettings
 
 
 @click.command()
@@ -30,7 +30,7 @@ def follow(file: Path | None, demo: bool, out: Path, **values: Any) -> None:
     from behaviour.following import verb
 
     result = verb.follow(file, settings, table=table, out=out) if file else verb.demo(settings, out)
-    terminal.show_warnings(result.warnings)
+    show_warnings(result.warnings)
     phases, bees = len(result.vectors.phase), len(result.vectors.by_bee())
     click.echo(f"{out / verb.VECTORS}: {phases} phase{'s' * (phases > 1)} of {bees} bee{'s' * (bees > 1)}")
     for row in result.accuracies:

@@ -7,11 +7,11 @@ from typing import Any
 
 import click
 
+from apicopter.cli.options import PATH, chosen, flags_of, out_option
+from apicopter.cli.terminal import progress_bar, show_warnings
+from apicopter.tables.settings import TableSettings
 from behaviour.cli.options import check_source, demo_option
 from behaviour.compass.settings import IntegrateSettings
-from spikesort.cli import terminal
-from spikesort.cli.options import PATH, chosen, flags_of, out_option
-from spikesort.io.settings import TableSettings
 
 
 @click.command()
@@ -32,7 +32,7 @@ def integrate(flight: Path | None, demo: bool, out: Path, **values: Any) -> None
     from behaviour.compass import verb
     from behaviour.compass.files import COVARIATES
 
-    with terminal.progress_bar() as progress:
+    with progress_bar() as progress:
         result = verb.integrate(flight, settings, table=table, out=out, progress=progress)
     if demo:
         click.echo("A simulated bee flew a random route. The circuit steered her home and back to its end.")
@@ -41,5 +41,5 @@ def integrate(flight: Path | None, demo: bool, out: Path, **values: Any) -> None
         f"up to {np.nanmax(np.abs(result.true_home_m)):.0f} m from home. "
         f"The home vector is at most {np.nanmax(result.error_m):.1f} m off."
     )
-    terminal.show_warnings(result.warnings)
+    show_warnings(result.warnings)
     click.echo(f"Covariates: {out / COVARIATES}")

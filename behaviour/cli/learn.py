@@ -7,11 +7,11 @@ from typing import Any
 
 import click
 
+from apicopter.cli.options import PATH, chosen, flags_of, out_option
+from apicopter.cli.terminal import progress_bar, show_warnings
+from apicopter.tables.settings import TableSettings
 from behaviour.cli.options import check_source, demo_option
 from behaviour.learning.settings import LearnSettings
-from spikesort.cli import terminal
-from spikesort.cli.options import PATH, chosen, flags_of, out_option
-from spikesort.io.settings import TableSettings
 
 
 @click.command()
@@ -29,9 +29,9 @@ def learn(files: tuple[Path, ...], demo: bool, out: Path, **values: Any) -> None
     settings, table = chosen(LearnSettings, values), chosen(TableSettings, values)
     from behaviour.learning import verb
 
-    with terminal.progress_bar() as progress:
+    with progress_bar() as progress:
         result = verb.learn(files or None, settings, table=table, out=out, progress=progress)
-    terminal.show_warnings(result.warnings)
+    show_warnings(result.warnings)
     counts, scale = result.flights_in_phase, result.scale
     click.echo(
         f"{counts['whole']}{' simulated' * demo} flight{'s' * (counts['whole'] > 1)}: "

@@ -8,9 +8,9 @@ from pathlib import Path
 
 import click
 
+from apicopter.cli.options import PATH
+from apicopter.cli.terminal import progress_bar
 from behaviour.finding import STUDIES, VERDICTS
-from spikesort.cli import terminal
-from spikesort.cli.options import PATH
 
 
 @click.command()
@@ -23,7 +23,7 @@ def reproduce(only: tuple[str, ...], demo: bool, out: Path | None) -> None:
     """Run each published result that needs no private data, and print ours beside it."""
     from behaviour import reproduction
 
-    with terminal.progress_bar() as progress:
+    with progress_bar() as progress:
         findings = reproduction.reproduce(only, out=out, progress=progress)
     for study, results in groupby(findings, lambda finding: finding.study):
         click.echo(f"{study}\n")

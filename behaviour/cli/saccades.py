@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from apicopter.cli.options import PATH, chosen, flags_of, out_option
+from apicopter.cli.terminal import progress_bar, show_warnings
+from apicopter.tables.settings import TableSettings
 from behaviour.cli.options import check_source, demo_option
 from behaviour.saccade.settings import SaccadeSettings
-from spikesort.cli import terminal
-from spikesort.cli.options import PATH, chosen, flags_of, out_option
-from spikesort.io.settings import TableSettings
 
 if TYPE_CHECKING:
     from behaviour.saccade.result import Saccades
@@ -48,7 +48,7 @@ def saccades(
     from behaviour.saccade import verb
 
     if train:
-        with terminal.progress_bar() as progress:
+        with progress_bar() as progress:
             if demo:
                 training = verb.demo_training(settings, out, progress)
             else:
@@ -59,7 +59,7 @@ def saccades(
         _show(result, out)
         click.echo(f"Against the simulated head's saccades: {missed} missed, {invented} invented.")
     else:
-        with terminal.progress_bar() as progress:
+        with progress_bar() as progress:
             result = verb.saccades(files, settings, model=model, table=table, out=out, progress=progress)
         _show(result, out)
 
@@ -77,7 +77,7 @@ def _show(result: Saccades, out: Path) -> None:
         click.echo(f"At this noise and frame rate, saccades under {sure_deg:.0f} degrees may be missed.")
     if repairs := sum((Counter(trace.repairs) for trace in traces), Counter[str]()):
         click.echo("Allowed for: " + ", ".join(f"{name} {number}" for name, number in repairs.items()) + ".")
-    terminal.show_warnings(result.warnings)
+    show_warnings(result.warnings)
 
 
 def _show_training(training: Training, out: Path) -> None:
@@ -93,4 +93,4 @@ def _show_training(training: Training, out: Path) -> None:
         )
     if errors["forest"] >= errors["thresholds"]:
         click.echo("On these flights, the forest is no better than two thresholds on the thorax.")
-    terminal.show_warnings(training.warnings)
+    show_warnings(training.warnings)

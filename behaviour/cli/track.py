@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from apicopter.cli.options import PATH, chosen, flags_of, out_option
+from apicopter.cli.terminal import progress_bar, show_warnings
+from apicopter.errors import require_extra
 from behaviour.cli.options import check_source, demo_option
 from behaviour.detour.settings import TrackSettings, TunnelSettings
-from spikesort.cli import terminal
-from spikesort.cli.options import PATH, chosen, flags_of, out_option
-from spikesort.errors import require_extra
 
 if TYPE_CHECKING:
     from behaviour.detour.bearings import Spread
@@ -37,12 +37,12 @@ def track(videos: tuple[Path, ...], demo: bool, out: Path, **values: Any) -> Non
     require_extra("behaviour", "cv2")
     from behaviour.detour import verb
 
-    with terminal.progress_bar() as progress:
+    with progress_bar() as progress:
         if demo:
             result = verb.demo(settings, out, progress)
         else:
             result = verb.track(videos, settings, tunnel, out=out, progress=progress)
-    terminal.show_warnings(result.warnings)
+    show_warnings(result.warnings)
     for video in result.videos:
         for number, animal in enumerate(video.animals, 1):
             click.echo(

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from apicopter.cli.options import PATH, chosen, flags_of, out_option
+from apicopter.cli.terminal import progress_bar, show_warnings
+from apicopter.tables.settings import TableSettings
 from behaviour.cli.options import demo_option
 from behaviour.servosphere.settings import Geometry, RunSettings, WalkSettings
-from spikesort.cli import terminal
-from spikesort.cli.options import PATH, chosen, flags_of, out_option
-from spikesort.io.settings import TableSettings
 
 if TYPE_CHECKING:
     from behaviour.servosphere.result import Treadmill
@@ -40,12 +40,12 @@ def treadmill(file: Path | None, out: Path, **values: Any) -> None:
     source = {name: values[name] for name in ("demo", "camera", "port", "calibrate", "calibration")}
     from behaviour.servosphere import verb
 
-    with terminal.progress_bar() as progress:
+    with progress_bar() as progress:
         result = verb.treadmill(
             file, settings, out=out, table=table, run=run, geometry=geometry, progress=progress, **source
         )
     _show(result)
-    terminal.show_warnings(result.warnings)
+    show_warnings(result.warnings)
     click.echo(f"Written to {out}")
     # Without a set duration, Ctrl-C is the proper end of a run.
     if result.run and result.run.outcome.interrupted and run.duration_s:

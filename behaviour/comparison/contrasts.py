@@ -8,11 +8,11 @@ from itertools import combinations
 
 import numpy as np
 
+from apicopter.progress import Progress, silent
 from behaviour.comparison.effects import Estimate, cliffs_delta, rank_biserial, shift
 from behaviour.comparison.ranks import Tails, holm, mann_whitney, signed_ranks, wilcoxon
 from behaviour.comparison.settings import CompareSettings
 from behaviour.comparison.trials import Times
-from spikesort.progress import Progress, silent
 
 NOT_SHOWN, TOO_FEW = "not shown", "too few bees"
 

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtri, stdtr, stdtrit
 
+from apicopter.arrays import Doubles
 from behaviour.comparison.ranks import Tails, signed_sums, subset_sums
-from spikesort.sorting.arrays import Doubles
 
 # With more bees than this, a normal distribution gives the limits of a shift.
 EXACT_BEES = 20

@@ -9,10 +9,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
+from apicopter.plotting import GREY, INK, PALE, unit_colour
 from behaviour.comparison.result import Comparison, Group
 from behaviour.comparison.settings import CompareSettings
 from behaviour.output import Output
-from spikesort.report.canvas import GREY, INK, PALE, unit_colour
 
 BOX_WIDTH, JITTER = 0.62, 0.22
 # Tukey's whiskers reach the last point within this many box heights.

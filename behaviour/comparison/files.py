@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
+from apicopter.tables.csv_text import numbers, write_csv
 from behaviour.comparison.figure import draw_comparison
 from behaviour.comparison.result import Comparison
 from behaviour.comparison.settings import CompareSettings
 from behaviour.output import Output
-from spikesort.io.csv_text import numbers, write_csv
 
 QUANTILES = {"min_s": 0, "lower_quartile_s": 0.25, "median_s": 0.5, "upper_quartile_s": 0.75, "max_s": 1}
 FORM = ".6g"

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.stats import rankdata
 
-from spikesort.sorting.arrays import Doubles, Ints
+from apicopter.arrays import Doubles, Ints
 
 # The exact distribution is worked out if it takes fewer additions than this, as for 90 bees against 90.
 MAX_ADDITIONS = 4 * 10**8

@@ -7,14 +7,14 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
+from apicopter.errors import InputError
+from apicopter.files.inputs import label
+from apicopter.tables.cells import MISSING, Table
+from apicopter.tables.headings import column_key
+from apicopter.tables.reader import read_table
+from apicopter.tables.settings import TableSettings
 from behaviour.comparison.settings import CompareSettings
 from behaviour.comparison.trials import Trial, spelling
-from spikesort.errors import InputError
-from spikesort.io.cells import MISSING, Table
-from spikesort.io.files import label
-from spikesort.io.headings import column_key
-from spikesort.io.settings import TableSettings
-from spikesort.io.table import read_table
 
 # Each column, with the other headings that mean the same. Any of them may be followed by a unit.
 BEE = {"bee": ("bee_id", "bee_no", "id", "animal", "animal_id", "individual", "subject", "tag")}

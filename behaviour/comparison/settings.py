@@ -5,8 +5,8 @@ from __future__ import annotations
 import csv
 from dataclasses import dataclass
 
-from spikesort.errors import InputError
-from spikesort.settings import Checked, setting
+from apicopter.errors import InputError
+from apicopter.settings import Checked, setting
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -9,9 +9,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import fmean, median
 
+from apicopter.errors import InputError
+from apicopter.files.damage import listing
 from behaviour.comparison.settings import CompareSettings
-from spikesort.errors import InputError
-from spikesort.io.lab.streams import listing
 
 # With more, the correction would ask for a smaller p than the random permutations can give.
 MAX_GROUPS = 12

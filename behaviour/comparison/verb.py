@@ -10,16 +10,16 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
+from apicopter.errors import InputError
+from apicopter.files.inputs import AnyPath
+from apicopter.progress import Progress, silent
+from apicopter.tables.settings import TableSettings
 from behaviour.comparison.contrasts import contrast_all
 from behaviour.comparison.demo import simulate_trials
 from behaviour.comparison.reading import read_trials
 from behaviour.comparison.result import Comparison, Group
 from behaviour.comparison.settings import CompareSettings
 from behaviour.comparison.trials import Trial, times_by_group
-from spikesort.errors import InputError
-from spikesort.io.files import AnyPath
-from spikesort.io.settings import TableSettings
-from spikesort.progress import Progress, silent
 
 Samples = Mapping[str, ArrayLike | Mapping[str, ArrayLike]]
 

@@ -7,13 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from apicopter.errors import InputError
+from apicopter.place import parse_place
 from behaviour.compass.circuit import FLAT, LEAK, Cells, Circuit, Vectors, flow_m_s, tb1, turn
 from behaviour.compass.forager import GOAL_M
 from behaviour.compass.movement import ROW_S, Movement, sense_movement
 from behaviour.compass.settings import IntegrateSettings
-from spikesort.errors import InputError
-from spikesort.flight.track import Track
-from spikesort.place import parse_place
+from spikesort.core.track import Track
 
 # A vector may take this share of the cells' range, so that some is left for the flight.
 MAX_GOAL_SHARE = 0.8

@@ -6,9 +6,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from apicopter.plotting import GREY, INK, UNIT_COLOURS, legend
 from behaviour.compass.activity import Integration
 from behaviour.compass.circuit import Cells
-from spikesort.report.canvas import GREY, INK, UNIT_COLOURS, legend
 
 BLUE, RED = UNIT_COLOURS[:2]
 # More than a figure has pixels for.

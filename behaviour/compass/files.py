@@ -6,10 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
+from apicopter.tables.csv_text import numbers, write_csv
 from behaviour import circular
 from behaviour.compass.activity import Integration
 from behaviour.compass.circuit import COLUMNS_DEG, Cells, Vectors
-from spikesort.io.csv_text import numbers, write_csv
 
 COVARIATES = "covariates.csv"
 SIDES = ("left", "right")

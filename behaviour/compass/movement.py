@@ -8,11 +8,11 @@ from math import ceil, floor
 import numpy as np
 from numpy.typing import NDArray
 
+from apicopter.errors import InputError
 from behaviour.compass.circuit import Cells, Vectors
-from spikesort.errors import InputError
+from spikesort.core.track import Track
 from spikesort.flight.motion import HOLE_LIMITS_S, POSITION_SIGMA_S, local_metres, metres_from, resample
 from spikesort.flight.series import gaussian_mean
-from spikesort.flight.track import Track
 
 ROW_S = 0.1
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from spikesort.place import parse_place
-from spikesort.settings import Checked, setting
+from apicopter.place import parse_place
+from apicopter.settings import Checked, setting
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -5,16 +5,16 @@ from __future__ import annotations
 from dataclasses import replace
 from pathlib import Path
 
+from apicopter.errors import InputError
+from apicopter.files.output import listed_outputs
+from apicopter.tables.settings import TableSettings
 from behaviour.compass.settings import IntegrateSettings
-from spikesort.errors import InputError
-from spikesort.flight.track import Track, recording_shift_s
+from spikesort.core.track import Track, recording_shift_s
 from spikesort.io.content import is_card
-from spikesort.io.neurocopter.recognise import is_neurocopter
-from spikesort.io.output import listed_outputs
-from spikesort.io.recordings import parse_start
-from spikesort.io.settings import TableSettings
-from spikesort.io.stored import TRACK, find_result
-from spikesort.io.tracks import read_track
+from spikesort.io.logs.reader import read_track
+from spikesort.io.recordings.neurocopter.recognise import is_neurocopter
+from spikesort.io.recordings.reader import parse_start
+from spikesort.io.results.stored import TRACK, find_result
 
 DAY_S = 86_400
 OWN_TIME = (

@@ -8,8 +8,8 @@ import numpy as np
 
 from behaviour.compass.circuit import STEP_S, Cells, Circuit, Vectors
 from behaviour.compass.forager import RECORD_STEPS, Foragers, Leg, Route, random_route
+from spikesort.core.track import Track
 from spikesort.flight.motion import metres_from
-from spikesort.flight.track import Track
 
 ROUTE_M = 500.0
 # Time for several loops, without which a search has no centre.

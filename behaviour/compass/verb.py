@@ -7,16 +7,16 @@ from pathlib import Path
 
 import numpy as np
 
+from apicopter.files.inputs import AnyPath
+from apicopter.progress import Progress, silent
+from apicopter.tables.settings import TableSettings
 from behaviour.compass.activity import Integration, carry
 from behaviour.compass.settings import IntegrateSettings
 from behaviour.compass.source import on_recording_time, open_flight
 from behaviour.compass.trips import demo_flight
-from spikesort.flight.track import Track
-from spikesort.io.files import AnyPath
-from spikesort.io.settings import TableSettings
-from spikesort.io.stored import TRACK
-from spikesort.io.track_csv import write_track_csv
-from spikesort.progress import Progress, silent
+from spikesort.core.track import Track
+from spikesort.io.logs.track_csv import write_track_csv
+from spikesort.io.results.stored import TRACK
 
 
 def integrate(

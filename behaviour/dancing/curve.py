@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 from scipy.optimize import curve_fit
 from scipy.special import exprel
 
-from spikesort.errors import InputError
-from spikesort.sorting.arrays import Doubles
+from apicopter.arrays import Doubles
+from apicopter.errors import InputError
 
 # One for each constant.
 MIN_DISTANCES = 3

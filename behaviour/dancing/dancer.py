@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from apicopter.progress import Progress, silent
 from behaviour import circular
 from behaviour.compass.circuit import FLAT, STEP_S, Cells, Circuit, Vectors, turn
-from spikesort.progress import Progress, silent
 
 COMB = Circuit(saturation_m_s=0.014, gain=0.025)
 FEEDERS_M = (10.0, 5500.0)

@@ -10,11 +10,11 @@ from matplotlib.gridspec import SubplotSpec
 from matplotlib.projections.polar import PolarAxes
 from matplotlib.ticker import MaxNLocator
 
+from apicopter.plotting import GREY, INK, PALE, UNIT_COLOURS, legend
 from behaviour import circular
 from behaviour.dancing.curve import PUBLISHED
 from behaviour.dancing.decoding import Decoded
 from behaviour.dancing.result import Dancing
-from spikesort.report.canvas import GREY, INK, PALE, UNIT_COLOURS, legend
 
 BLUE, RED = UNIT_COLOURS[:2]
 # More than a few circuits hide each other.

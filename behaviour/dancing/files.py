@@ -8,14 +8,14 @@ from pathlib import Path
 
 import numpy as np
 
+from apicopter.tables.csv_text import numbers, write_csv
+from apicopter.tables.utc import format_utc
 from behaviour import circular
 from behaviour.dancing.curve import PUBLISHED
 from behaviour.dancing.decoding import Decoded
 from behaviour.dancing.figures import draw_curve, draw_map, draw_performances
 from behaviour.dancing.result import Dancing
 from behaviour.output import Output
-from spikesort.io.csv_text import numbers, write_csv
-from spikesort.io.utc import format_utc
 
 CONSTANTS = ("intercept_s", "slope_s_per_km", "decay_per_km")
 

@@ -10,17 +10,17 @@ from pathlib import Path
 
 import numpy as np
 
+from apicopter.arrays import Doubles, Flags
+from apicopter.errors import InputError
+from apicopter.files.inputs import label
+from apicopter.place import parse_place
+from apicopter.tables.cells import MISSING, Table
+from apicopter.tables.headings import column_key
+from apicopter.tables.reader import read_table
+from apicopter.tables.settings import TableSettings
+from apicopter.tables.utc import parse_utc
 from behaviour import circular
 from behaviour.dancing.settings import MAX_DISTANCE_M, MAX_DURATION_S, DanceSettings, parse_zone
-from spikesort.errors import InputError
-from spikesort.io.cells import MISSING, Table
-from spikesort.io.files import label
-from spikesort.io.headings import column_key
-from spikesort.io.settings import TableSettings
-from spikesort.io.table import read_table
-from spikesort.io.utc import parse_utc
-from spikesort.place import parse_place
-from spikesort.sorting.arrays import Doubles, Flags
 
 WANTED = {
     "duration_s": ("duration", "waggle_duration", "waggle_run_duration", "waggle_phase_duration"),

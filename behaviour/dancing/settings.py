@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from datetime import timedelta, timezone, tzinfo
 from zoneinfo import ZoneInfo
 
-from spikesort.errors import InputError
-from spikesort.place import parse_place
-from spikesort.settings import Checked, setting
+from apicopter.errors import InputError
+from apicopter.place import parse_place
+from apicopter.settings import Checked, setting
 
 # Bees forage no farther, and waggle no longer.
 MAX_DISTANCE_M = 15_000.0

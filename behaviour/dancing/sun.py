@@ -6,8 +6,8 @@ from datetime import UTC, datetime
 
 from astral import Observer, sun
 
-from spikesort.errors import InputError
-from spikesort.place import check_place
+from apicopter.errors import InputError
+from apicopter.place import check_place
 
 
 def sun_position_deg(place: tuple[float, float], moment: datetime) -> tuple[float, float]:

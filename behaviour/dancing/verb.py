@@ -9,6 +9,11 @@ from pathlib import Path
 
 import numpy as np
 
+from apicopter.errors import InputError
+from apicopter.files.inputs import AnyPath, label
+from apicopter.place import parse_place
+from apicopter.progress import Progress, silent
+from apicopter.tables.settings import TableSettings
 from behaviour.compass.trips import DEMO_HOME
 from behaviour.dancing.curve import PUBLISHED, Fit, fit_curve
 from behaviour.dancing.dancer import (
@@ -23,11 +28,6 @@ from behaviour.dancing.decoding import Decoded, decode, warnings_on
 from behaviour.dancing.observed import Observed, from_flags, read_dances
 from behaviour.dancing.result import Dancing
 from behaviour.dancing.settings import MAX_DURATION_S, DanceSettings
-from spikesort.errors import InputError
-from spikesort.io.files import AnyPath, label
-from spikesort.io.settings import TableSettings
-from spikesort.place import parse_place
-from spikesort.progress import Progress, silent
 
 # Distance and angle: a round dance, and two waggle dances.
 DEMO_FEEDERS = ((15.0, -100.0), (600.0, 120.0), (1500.0, 40.0))

@@ -11,10 +11,10 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 from matplotlib.projections.polar import PolarAxes
 
+from apicopter.plotting import INK, PALE, UNIT_COLOURS, unit_colour
 from behaviour.detour.bearings import LAST, Bearing, Spread, marks
 from behaviour.detour.settings import TunnelSettings
 from behaviour.detour.tracker import Tracked
-from spikesort.report.canvas import INK, PALE, UNIT_COLOURS, unit_colour
 
 WIDTH_IN = 9.0
 VIDEOS_A_PAGE, DIALS_ACROSS = 12, 4

@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
-from spikesort.errors import InputError
-from spikesort.settings import Checked, flag, setting
+from apicopter.errors import InputError
+from apicopter.settings import Checked, flag, setting
 
 MAX_DISTANCES = 11
 

@@ -7,10 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
+from apicopter.tables.csv_text import numbers, write_csv
 from behaviour.detour.bearings import Bearing, Spread, from_exit_px
 from behaviour.detour.settings import TunnelSettings
 from behaviour.detour.tracker import Tracked
-from spikesort.io.csv_text import numbers, write_csv
 
 
 def write_tracks(path: Path, videos: Sequence[Tracked], tunnel: TunnelSettings) -> None:

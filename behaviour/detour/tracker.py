@@ -7,6 +7,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from apicopter.errors import InputError
+from apicopter.progress import Progress, silent
 from behaviour.detour.animals import Animal, choose_animals
 from behaviour.detour.blobs import Blob
 from behaviour.detour.contrast import Picture, Scale
@@ -15,8 +17,6 @@ from behaviour.detour.scene import learn_scene
 from behaviour.detour.settings import TrackSettings
 from behaviour.detour.trails import Linker
 from behaviour.video import Frame, Image, Video, open_video
-from spikesort.errors import InputError
-from spikesort.progress import Progress, silent
 
 # The scene is learnt from between this many frames and twice as many.
 SAMPLES = 24

@@ -8,16 +8,16 @@ from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
+from apicopter.errors import InputError
+from apicopter.files.inputs import AnyPath, label
+from apicopter.files.output import SIMULATED
+from apicopter.progress import Progress, silent
 from behaviour.detour import figures, simulated, tables
 from behaviour.detour.bearings import Bearing, Spread, summarise, take_bearings
 from behaviour.detour.settings import TrackSettings, TunnelSettings
 from behaviour.detour.tracker import Tracked, check_size, track_video
 from behaviour.output import Output, output
 from behaviour.video import open_video
-from spikesort.errors import InputError
-from spikesort.io.files import AnyPath, label
-from spikesort.io.output import SIMULATED
-from spikesort.progress import Progress, silent
 
 TRACKS = "tracks.csv"
 

@@ -9,10 +9,10 @@ from matplotlib.figure import Figure
 from matplotlib.projections.polar import PolarAxes
 from matplotlib.ticker import MaxNLocator
 
+from apicopter.plotting import GREY, INK, PALE, UNIT_COLOURS, legend
 from behaviour.following.accuracy import Accuracy
 from behaviour.following.settings import MAPPINGS
 from behaviour.following.vectors import Vectors
-from spikesort.report.canvas import GREY, INK, PALE, UNIT_COLOURS, legend
 
 MAX_BEES, ACROSS = 24, 4
 PANEL_IN = 1.85

@@ -9,12 +9,12 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
+from apicopter.errors import InputError
+from apicopter.tables.csv_text import numbers, write_csv
+from apicopter.tables.reader import read_table
+from apicopter.tables.settings import TableSettings
 from behaviour.circular import wrap
 from behaviour.following.antennae import SWEEP_DEG, Angles
-from spikesort.errors import InputError
-from spikesort.io.csv_text import numbers, write_csv
-from spikesort.io.settings import TableSettings
-from spikesort.io.table import read_table
 
 LABELS = {
     "bee": ("bee_id", "follower", "follower_id", "nestmate", "animal"),

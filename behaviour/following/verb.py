@@ -10,6 +10,10 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
+from apicopter.files.inputs import AnyPath
+from apicopter.files.output import SIMULATED
+from apicopter.tables.csv_text import numbers, write_csv
+from apicopter.tables.settings import TableSettings
 from behaviour.following import figures
 from behaviour.following.accuracy import Accuracy, compare_features
 from behaviour.following.frames import Frames, as_frames, read_columns, write_frames
@@ -17,10 +21,6 @@ from behaviour.following.settings import ANTENNAE, FollowSettings
 from behaviour.following.simulated import followers
 from behaviour.following.vectors import DECIMALS, Vectors, decode
 from behaviour.output import Output, output
-from spikesort.io.csv_text import numbers, write_csv
-from spikesort.io.files import AnyPath
-from spikesort.io.output import SIMULATED
-from spikesort.io.settings import TableSettings
 
 VECTORS = "vectors.csv"
 ANGLE, LENGTH = f".{DECIMALS}f", ".6g"

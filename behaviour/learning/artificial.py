@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from apicopter.arrays import Doubles
 from behaviour.learning.flight import course, steps
 from behaviour.learning.maps import Grid
 from behaviour.learning.settings import LearnSettings
 from behaviour.learning.uncertainty import uncertainty_map
-from spikesort.sorting.arrays import Doubles
 
 PATHS = ("straight", "nest spiral", "landmark spiral")
 GAZES = ("forward", "nest", "landmark")

@@ -7,12 +7,12 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from apicopter.arrays import Doubles
+from apicopter.errors import InputError
+from apicopter.files.damage import listing
+from apicopter.tables.headings import UNITS, Column
 from behaviour.learning.flight import FRAME_S, MIN_FRAMES, Flight, course, travelling_speed
 from behaviour.learning.settings import LearnSettings
-from spikesort.errors import InputError
-from spikesort.io.headings import UNITS, Column
-from spikesort.io.lab.streams import listing
-from spikesort.sorting.arrays import Doubles
 
 # Each column, with the other headings that mean the same. Any of them may be followed by a unit.
 COLUMNS = {

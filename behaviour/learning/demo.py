@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
+from apicopter.arrays import Doubles
 from behaviour.learning.flight import FRAME_S, Flight
-from spikesort.sorting.arrays import Doubles
 
 # These give the look of a learning flight in a 1 m arena. They are not fitted to any bee.
 DURATION_S = (7.0, 10.0)

@@ -11,13 +11,13 @@ from matplotlib.colors import LogNorm, Normalize
 from matplotlib.image import AxesImage
 from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
+from apicopter.arrays import Doubles
+from apicopter.plotting import INK, UNIT_COLOURS
 from behaviour.learning.artificial import GAZES, PATHS
 from behaviour.learning.maps import MAPS, UNCERTAINTY
 from behaviour.learning.result import Learning
 from behaviour.learning.uncertainty import PRIOR_NATS
 from behaviour.output import Output
-from spikesort.report.canvas import INK, UNIT_COLOURS
-from spikesort.sorting.arrays import Doubles
 
 TITLES = (
     "Views",

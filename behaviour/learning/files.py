@@ -6,14 +6,14 @@ from pathlib import Path
 
 import numpy as np
 
+from apicopter.arrays import Doubles
+from apicopter.tables.csv_text import numbers, write_csv
 from behaviour import circular
 from behaviour.learning import figures
 from behaviour.learning.flight import Scale, known_frames
 from behaviour.learning.maps import MAPS, UNCERTAINTY
 from behaviour.learning.result import Learning
 from behaviour.output import Output
-from spikesort.io.csv_text import numbers, write_csv
-from spikesort.sorting.arrays import Doubles
 
 # A far landmark's entropy falls only in its later digits.
 VALUE, LENGTH = ".9g", ".10g"

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from apicopter.arrays import Doubles
+from apicopter.errors import InputError
 from behaviour.learning.settings import LearnSettings
-from spikesort.errors import InputError
-from spikesort.sorting.arrays import Doubles
 
 # The study filmed about a metre of ground, every 20 ms, and its constants are in millimetres and frames.
 ARENA_M, FRAME_S, MM = 1.0, 0.02, 1e-3

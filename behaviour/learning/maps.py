@@ -8,13 +8,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from apicopter.arrays import Doubles
+from apicopter.errors import InputError
+from apicopter.progress import Progress, silent
 from behaviour.learning import sight
 from behaviour.learning.flight import MIN_FRAMES, Scale, first_phase_frames, known_frames
 from behaviour.learning.settings import LearnSettings
 from behaviour.learning.uncertainty import entropies, process_noise, uncertainty_map
-from spikesort.errors import InputError
-from spikesort.progress import Progress, silent
-from spikesort.sorting.arrays import Doubles
 
 UNCERTAINTY = "uncertainty_nats"
 MAPS = (*sight.MAPS, UNCERTAINTY)

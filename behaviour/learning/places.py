@@ -6,11 +6,11 @@ import re
 
 import numpy as np
 
+from apicopter.arrays import Doubles
+from apicopter.errors import InputError
+from apicopter.place import parse_place
 from behaviour.learning.columns import MAX_COORDINATE, Reading
-from spikesort.errors import InputError
 from spikesort.flight.motion import metres_from
-from spikesort.place import parse_place
-from spikesort.sorting.arrays import Doubles
 
 
 def place_m(flag: str, text: str, reading: Reading) -> Doubles:

@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from apicopter.arrays import Doubles
 from behaviour.finding import Finding
 from behaviour.learning.artificial import GAZES, LANDMARK_MM, PATHS, map_artificial
 from behaviour.learning.demo import simulate_flights
@@ -14,7 +15,6 @@ from behaviour.learning.maps import Grid, grid_over
 from behaviour.learning.settings import LearnSettings
 from behaviour.learning.sight import sight_maps
 from behaviour.learning.uncertainty import entropies, uncertainty_map
-from spikesort.sorting.arrays import Doubles
 
 REGION_MM = (500.0, 350.0)
 # "At" a place means within this distance: a fifth of the way from the nest to the landmark.

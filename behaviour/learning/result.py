@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from apicopter.arrays import Doubles
 from behaviour.learning.artificial import ArtificialFlight
 from behaviour.learning.flight import Scale
 from behaviour.learning.maps import UNCERTAINTY, Grid
-from spikesort.sorting.arrays import Doubles
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -6,8 +6,9 @@ import math
 
 import numpy as np
 
+from apicopter.arrays import Doubles
+from apicopter.kernels import inner_kernel, kernel
 from behaviour.learning.settings import LearnSettings
-from spikesort.sorting.arrays import Doubles, inner_kernel, kernel
 
 MAPS = (
     "views",

@@ -10,23 +10,24 @@ from pathlib import Path
 
 import numpy as np
 
+from apicopter.arrays import Doubles
+from apicopter.errors import InputError
+from apicopter.files.damage import blaming
+from apicopter.files.hdf5 import Hdf5Array
+from apicopter.files.inputs import label
+from apicopter.files.lines import open_lines
+from apicopter.files.matlab import read_variables
+from apicopter.files.text import is_binary
+from apicopter.place import parse_place
+from apicopter.tables.headings import Headings, column_key
+from apicopter.tables.reader import read_table
+from apicopter.tables.settings import TableSettings
 from behaviour.learning.columns import COLUMNS, LABELS, Reading, Rows, as_flights
 from behaviour.learning.flight import MIN_FRAMES, Flight, unwrapped
 from behaviour.learning.settings import LearnSettings
-from spikesort.errors import InputError
 from spikesort.flight.motion import local_metres, measure_motion, metres_from, resample
 from spikesort.io import content
-from spikesort.io.files import label
-from spikesort.io.headings import Headings, column_key
-from spikesort.io.lab.arrays import Hdf5Array
-from spikesort.io.lab.mat_variables import read_variables
-from spikesort.io.lab.streams import blaming
-from spikesort.io.lines import open_lines
-from spikesort.io.settings import TableSettings
-from spikesort.io.table import read_table
-from spikesort.io.tracks import read_track
-from spikesort.place import parse_place
-from spikesort.sorting.arrays import Doubles
+from spikesort.io.logs.reader import read_track
 
 MAX_FLIGHTS = 10_000
 MATRIX_HEADINGS = ("time", "x", "y", "z")
@@ -72,7 +73,7 @@ def _is_log(path: Path, table: TableSettings) -> bool:
         return False
     with open_lines(path, table.encoding) as lines:
         start = lines.peek(PEEK_CHARACTERS)
-    if content.is_binary(start):
+    if is_binary(start):
         raise InputError(f"{path} is {kind.name}: give the flights as CSV, a MATLAB file or a copter's log")
     return bool(LOG_SIGNS.search(f"{table.columns or ''}\n{start}"))
 

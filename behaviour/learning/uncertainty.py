@@ -11,10 +11,11 @@ import math
 
 import numpy as np
 
+from apicopter.arrays import Doubles
+from apicopter.kernels import inner_kernel, kernel
 from behaviour.learning.flight import steps
 from behaviour.learning.settings import LearnSettings
 from behaviour.learning.sight import UNDERFOOT_MM, edge_cosine
-from spikesort.sorting.arrays import Doubles, inner_kernel, kernel
 
 X, Y, HEADING, LANDMARK_X, LANDMARK_Y = 0, 1, 2, 6, 7
 POSE, STATES = 3, 8

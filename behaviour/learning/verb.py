@@ -9,6 +9,12 @@ from pathlib import Path
 
 import numpy as np
 
+from apicopter.arrays import Doubles
+from apicopter.errors import InputError
+from apicopter.files.damage import listing
+from apicopter.files.inputs import AnyPath
+from apicopter.progress import Progress, silent
+from apicopter.tables.settings import TableSettings
 from behaviour.learning.artificial import LANDMARK_MM, map_artificial
 from behaviour.learning.columns import Reading
 from behaviour.learning.demo import simulate_flights
@@ -27,12 +33,6 @@ from behaviour.learning.result import Learning, MappedFlight
 from behaviour.learning.settings import LearnSettings
 from behaviour.learning.sources import read_flights
 from behaviour.learning.uncertainty import entropies
-from spikesort.errors import InputError
-from spikesort.io.files import AnyPath
-from spikesort.io.lab.streams import listing
-from spikesort.io.settings import TableSettings
-from spikesort.progress import Progress, silent
-from spikesort.sorting.arrays import Doubles
 
 # A nest that no flight comes this close to is probably not where it was taken to be.
 NEAR_NEST_MM = 100.0

@@ -7,10 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
+from apicopter.files.output import SIMULATED
+from apicopter.tables.csv_text import numbers, write_csv
 from behaviour.saccade.orientation import Floats
 from behaviour.saccade.simulate import DURATION_S, FLIGHTS, simulate
-from spikesort.io.csv_text import numbers, write_csv
-from spikesort.io.output import SIMULATED
 
 # The flight to try a model on is none of those that it was trained on.
 SEED = FLIGHTS

@@ -9,10 +9,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
+from apicopter.plotting import GREY, INK, UNIT_COLOURS, legend
 from behaviour.saccade.orientation import Floats, Indices
 from behaviour.saccade.result import FlightResult, Saccades
 from behaviour.saccade.settings import SaccadeSettings
-from spikesort.report.canvas import GREY, INK, UNIT_COLOURS, legend
 
 if TYPE_CHECKING:
     from behaviour.saccade.study import Training

@@ -10,12 +10,12 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
+from apicopter.errors import InputError
+from apicopter.files.inputs import label
+from apicopter.tables.reader import read_table
+from apicopter.tables.settings import TableSettings
 from behaviour.saccade.cleaning import FEWEST_FRAMES
 from behaviour.saccade.orientation import Floats, Indices, Orientation
-from spikesort.errors import InputError
-from spikesort.io.files import label
-from spikesort.io.settings import TableSettings
-from spikesort.io.table import read_table
 
 ANGLES = {"yaw": ("yaw", "heading", "orientation", "azimuth", "psi"), "pitch": ("pitch",), "roll": ("roll",)}
 SPELLINGS = {"head": ("head",), "thorax": ("thorax", "body")}

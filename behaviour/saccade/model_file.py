@@ -10,12 +10,12 @@ from typing import Any
 
 import numpy as np
 
+from apicopter.errors import InputError
+from apicopter.files.inputs import open_input
+from apicopter.files.output import PRODUCT
 from behaviour.saccade.features import N_FEATURES
 from behaviour.saccade.model import LEAF, Model, Network, Tree
 from behaviour.saccade.settings import CLASSIFIERS, PARTS
-from spikesort.errors import InputError
-from spikesort.io.files import open_input
-from spikesort.io.output import PRODUCT
 
 NAME, KIND, FORMAT = "model.json", "apicopter saccade model", 1
 MAX_BYTES, MAX_TREES, MAX_NODES, MAX_HIDDEN = 30 * 10**6, 1000, 10_000, 1024

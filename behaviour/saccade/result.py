@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from apicopter.progress import Progress, silent
 from behaviour.saccade.detection import Detection, detect
 from behaviour.saccade.features import windows
 from behaviour.saccade.flights import Flights
@@ -13,7 +14,6 @@ from behaviour.saccade.model import Model, head_saccades
 from behaviour.saccade.orientation import Floats
 from behaviour.saccade.settings import SaccadeSettings
 from behaviour.saccade.thresholds import Saccade
-from spikesort.progress import Progress, silent
 
 SIMULATED_MODEL = (
     "THIS MODEL WAS TRAINED ON SIMULATED DATA. What it finds says nothing about real animals: "

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from spikesort.errors import InputError
-from spikesort.settings import Checked, setting
+from apicopter.errors import InputError
+from apicopter.settings import Checked, setting
 
 PARTS = ("thorax", "head")
 CLASSIFIERS = ("forest", "tree")

@@ -7,6 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from apicopter.errors import InputError
+from apicopter.progress import Progress, silent
 from behaviour.saccade.detection import Detection, detect
 from behaviour.saccade.flights import Flight, Flights
 from behaviour.saccade.model import Model
@@ -20,8 +22,6 @@ from behaviour.saccade.validation import (
     scores,
     threshold_errors,
 )
-from spikesort.errors import InputError
-from spikesort.progress import Progress, silent
 
 # With more flights than this, several are held out at a time.
 FOLDS = 6

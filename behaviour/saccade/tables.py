@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from apicopter.tables.csv_text import numbers, write_csv
 from behaviour.saccade.result import FlightResult, Saccades
-from spikesort.io.csv_text import numbers, write_csv
 
 if TYPE_CHECKING:
     from behaviour.saccade.study import Training

@@ -8,6 +8,9 @@ from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from apicopter.files.inputs import AnyPath
+from apicopter.progress import Progress, silent
+from apicopter.tables.settings import TableSettings
 from behaviour.output import Output, output
 from behaviour.saccade import demo, figures, model_file, tables
 from behaviour.saccade.detection import intervals_s
@@ -15,9 +18,6 @@ from behaviour.saccade.flights import Flights, flights_of, read_flights
 from behaviour.saccade.result import SIMULATED_MODEL, Saccades, analyse
 from behaviour.saccade.settings import PARTS, SaccadeSettings
 from behaviour.saccade.simulate import score
-from spikesort.io.files import AnyPath
-from spikesort.io.settings import TableSettings
-from spikesort.progress import Progress, silent
 
 if TYPE_CHECKING:
     from behaviour.saccade.study import Training

@@ -11,7 +11,7 @@ from functools import reduce
 from operator import xor
 from typing import Any, NamedTuple, Protocol
 
-from spikesort.errors import InputError
+from apicopter.errors import InputError
 
 VERSION = 1
 BAUD = 500_000  # exact on a 16 MHz Arduino, and enough for 1,000 commands a second

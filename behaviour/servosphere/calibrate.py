@@ -13,6 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import minimize, minimize_scalar
 
+from apicopter.progress import Progress, silent
 from behaviour.servosphere.blob import Blob, Tracker
 from behaviour.servosphere.board import Report, RigError
 from behaviour.servosphere.calibration import Calibration
@@ -20,7 +21,6 @@ from behaviour.servosphere.loop import Rig, run_loop
 from behaviour.servosphere.path import Places, Reals
 from behaviour.servosphere.settings import Geometry
 from behaviour.servosphere.wheels import Wheels
-from spikesort.progress import Progress, silent
 
 REACH_MM, SPIN_RAD, MOVE_S = 4.0, math.pi / 2, 0.4
 # Each is a shift in reaches and a spin. A cross, then out to a place from which to circle, and back.

@@ -8,10 +8,10 @@ import math
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
+from apicopter.errors import InputError
+from apicopter.files.inputs import open_input
 from behaviour.servosphere.blob import Blob
 from behaviour.servosphere.settings import Geometry
-from spikesort.errors import InputError
-from spikesort.io.files import open_input
 
 FILE = "calibration.json"
 FORMAT = 1

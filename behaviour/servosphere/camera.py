@@ -9,11 +9,11 @@ from contextlib import contextmanager
 
 import numpy as np
 
+from apicopter.errors import InputError
 from behaviour.servosphere.blob import Image
 from behaviour.servosphere.board import RigError
 from behaviour.servosphere.loop import Frame
 from behaviour.video import open_camera
-from spikesort.errors import InputError
 
 ASKED_RATE_HZ = 700  # the paper's; a camera grants the nearest that it has
 CLOSE_S = 0.5

@@ -13,11 +13,11 @@ from matplotlib.patches import Circle
 from matplotlib.projections.polar import PolarAxes
 from matplotlib.ticker import FormatStrFormatter, LogLocator, MaxNLocator, NullFormatter
 
+from apicopter.plotting import GREY, INK, PALE, UNIT_COLOURS, legend
 from behaviour.output import Output
 from behaviour.servosphere.directions import BIN_DEG, Vector, heading_shares
 from behaviour.servosphere.path import Places, Reals
 from behaviour.servosphere.walk import Walk
-from spikesort.report.canvas import GREY, INK, PALE, UNIT_COLOURS, legend
 
 if TYPE_CHECKING:
     from behaviour.servosphere.calibrate import Fit

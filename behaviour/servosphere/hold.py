@@ -12,6 +12,8 @@ from typing import TextIO
 import numpy as np
 from numpy.typing import NDArray
 
+from apicopter.progress import Progress, silent
+from apicopter.tables.csv_text import numbers
 from behaviour.servosphere.blob import Blob, Tracker
 from behaviour.servosphere.board import Report, RigError
 from behaviour.servosphere.calibration import Calibration
@@ -20,8 +22,6 @@ from behaviour.servosphere.loop import Outcome, Rig, run_loop
 from behaviour.servosphere.path import Samples
 from behaviour.servosphere.settings import RunSettings
 from behaviour.servosphere.wheels import Wheels
-from spikesort.io.csv_text import numbers
-from spikesort.progress import Progress, silent
 
 FILE = "recording.csv"
 COLUMNS = ("time_s", "x_mm", "y_mm", "axis_deg", "offset_x_mm", "offset_y_mm")

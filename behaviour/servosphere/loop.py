@@ -9,9 +9,9 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
+from apicopter.progress import Progress, silent
 from behaviour.servosphere.blob import Blob, Image, Tracker
 from behaviour.servosphere.board import Board, Clock, Report, RigError
-from spikesort.progress import Progress, silent
 
 STALL_S = 0.1  # without a frame for this long, the motors stop
 DEAD_S = 2.0  # and after this long, the run ends

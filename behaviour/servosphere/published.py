@@ -7,10 +7,10 @@ import math
 import numpy as np
 from scipy import stats
 
+from apicopter.errors import require_extra
 from behaviour.finding import Finding
 from behaviour.servosphere.settings import Geometry
 from behaviour.servosphere.wheels import Wheels, axles
-from spikesort.errors import require_extra
 
 STUDY = "Goulard et al. 2020"
 SPEEDS_MM_S, TRIAL_S, TIMED_FRAMES = (20, 50, 100), 4.0, 500

@@ -8,6 +8,8 @@ from contextlib import contextmanager, nullcontext
 from dataclasses import asdict, replace
 from pathlib import Path
 
+from apicopter.errors import InputError
+from apicopter.progress import Progress
 from behaviour.output import output
 from behaviour.servosphere.blob import Image
 from behaviour.servosphere.board import Board, RigError, open_port
@@ -24,8 +26,6 @@ from behaviour.servosphere.result import UNCONFIRMED, Treadmill, run_warnings, w
 from behaviour.servosphere.settings import Geometry, RunSettings, WalkSettings
 from behaviour.servosphere.sim.world import Scenario, World
 from behaviour.servosphere.walk import NoPathError, analyse
-from spikesort.errors import InputError
-from spikesort.progress import Progress
 
 DEMO_S, DEMO_MM_S = 12.0, 40.0
 DEMO = Scenario(frame_s=0.004)  # half the paper's rate, to be done in seconds

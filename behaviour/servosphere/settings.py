@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from spikesort.settings import Checked, setting
+from apicopter.settings import Checked, setting
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -8,14 +8,14 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
+from apicopter.errors import InputError
+from apicopter.tables.cells import Table
+from apicopter.tables.csv_text import numbers, write_csv
+from apicopter.tables.reader import read_table
+from apicopter.tables.settings import TableSettings
 from behaviour.servosphere.directions import Vector, heading_shares
 from behaviour.servosphere.path import Reals, Samples
 from behaviour.servosphere.walk import Walk
-from spikesort.errors import InputError
-from spikesort.io.cells import Table
-from spikesort.io.csv_text import numbers, write_csv
-from spikesort.io.settings import TableSettings
-from spikesort.io.table import read_table
 
 WANTED = {
     "time_s": ("time", "t", "timestamp", "elapsed", "elapsed_time"),

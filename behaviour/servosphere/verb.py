@@ -9,15 +9,15 @@ from pathlib import Path
 
 from numpy.typing import ArrayLike, NDArray
 
+from apicopter.errors import InputError, require_extra
+from apicopter.progress import Progress, silent
+from apicopter.tables.settings import TableSettings
 from behaviour.output import output
 from behaviour.servosphere.directions import window_vectors
 from behaviour.servosphere.result import Treadmill, write_result
 from behaviour.servosphere.settings import Geometry, RunSettings, WalkSettings
 from behaviour.servosphere.tables import read_samples, samples_of
 from behaviour.servosphere.walk import NoPathError, analyse
-from spikesort.errors import InputError, require_extra
-from spikesort.io.settings import TableSettings
-from spikesort.progress import Progress, silent
 
 NO_UNIT = "The path states no unit, so lengths are in its own, and pauses go by its usual speed. Give --unit."
 

@@ -9,10 +9,10 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
+from apicopter.errors import InputError
 from behaviour.circular import wrap_positive
 from behaviour.servosphere.path import LEAST_SAMPLES, Places, Reals, Samples, Stretch, between_gaps, smooth
 from behaviour.servosphere.settings import WalkSettings
-from spikesort.errors import InputError
 
 WALK_MM_S = 5.0  # the paper states none; wood ants walk at several times this
 WALK_SHARE = 0.2  # of the usual speed, where the unit is not known

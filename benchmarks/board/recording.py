@@ -6,7 +6,7 @@ from typing import Any
 
 from benchmarks.board import rig
 from firmware import card
-from spikesort.io.card.blocks import NoRecordingError, scan
+from spikesort.io.recordings.card.blocks import NoRecordingError, scan
 
 RATE_HZ = 40_000
 SOAK_S = 1800

@@ -13,8 +13,8 @@ import numpy as np
 
 from benchmarks.board import traffic, trials, viper
 from ground.flash.shrink import shrink
-from spikesort.io.card.reader import read_card
-from spikesort.recording import Recording
+from spikesort.core.recording import Recording
+from spikesort.io.recordings.card.reader import read_card
 
 ROOT = Path(__file__).resolve().parents[2]
 MICROPYTHON = Path(sys.executable).with_name("micropython")

@@ -6,11 +6,11 @@ from pathlib import Path
 
 import click
 
+from apicopter.errors import require_extra
 from ground.cli.plan import plan
 from ground.cli.rehearse import rehearse
 from ground.cli.window import open_window
 from spikesort.cli.commands import PATH
-from spikesort.errors import require_extra
 
 
 @click.group(

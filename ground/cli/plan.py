@@ -9,6 +9,9 @@ from typing import Any
 import click
 from click.core import ParameterSource
 
+from apicopter.cli.options import chosen, flags_of
+from apicopter.errors import InputError
+from apicopter.settings import flag
 from ground.mission import (
     Point,
     Route,
@@ -22,9 +25,6 @@ from ground.mission import (
     write_mission,
 )
 from spikesort.cli.commands import PATH
-from spikesort.cli.options import chosen, flags_of
-from spikesort.errors import InputError
-from spikesort.settings import flag
 
 _FOR_ANY_MISSION = ("height_limit_m", "current_a")
 

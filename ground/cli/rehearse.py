@@ -5,11 +5,11 @@ from typing import Any
 
 import click
 
+from apicopter.cli.options import chosen, flags_of
+from apicopter.cli.terminal import progress_bar
+from apicopter.errors import require_extra
 from ground.sim.settings import RehearsalSettings
 from spikesort.cli.commands import out_option
-from spikesort.cli.options import chosen, flags_of
-from spikesort.cli.terminal import progress_bar
-from spikesort.errors import require_extra
 
 
 @click.command()

@@ -7,8 +7,8 @@ import subprocess
 import zlib
 from pathlib import Path
 
-from spikesort.errors import InputError
-from spikesort.io.files import open_input
+from apicopter.errors import InputError
+from apicopter.files.inputs import open_input
 
 BOOTLOADER = "0483:df11"  # its USB vendor and product
 LARGEST_BYTES = 2 << 20  # twice the chip's flash

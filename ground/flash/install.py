@@ -7,13 +7,13 @@ from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
+from apicopter.errors import InputError
 from ground.flash import dfu
 from ground.flash.build import build
 from ground.flash.prompt import prompt
 from ground.link.ports import serial_ports
 from ground.link.requests import NoAnswerError, PayloadError
 from ground.link.usb import UsbLink
-from spikesort.errors import InputError
 
 RESTART_S = 2.0  # for the old port to vanish
 RETURN_S = 30.0  # a first start formats the flash, and Windows may look for a driver

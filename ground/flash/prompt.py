@@ -12,7 +12,7 @@ from itertools import count
 from mpremote.transport import TransportError
 from mpremote.transport_serial import SerialTransport
 
-from spikesort.errors import InputError
+from apicopter.errors import InputError
 
 FLASH = "/flash"
 CHIPS = ("STM32F405", "STM32F407")

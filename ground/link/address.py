@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from spikesort.errors import InputError
+from apicopter.errors import InputError
 
 LOOPBACK = "127.0.0.1"
 DEFAULT_ADDRESS = "udp:14550"  # where ArduPilot's SITL and MAVProxy send

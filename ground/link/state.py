@@ -7,7 +7,7 @@ from typing import Any
 from pymavlink import mavutil
 from pymavlink.dialects.v20 import common as mavlink
 
-from spikesort.io.autopilot import REBOOT_S
+from spikesort.io.logs.autopilot import REBOOT_S
 
 NEVER = -math.inf
 # Five heartbeats, which is also how long ArduCopter waits for ours.

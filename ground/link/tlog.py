@@ -8,10 +8,10 @@ from typing import Any
 
 from pymavlink.dialects.v20 import common as mavlink
 
-from spikesort.errors import InputError
+from apicopter.errors import InputError
+from apicopter.files.inputs import open_input
 from spikesort.io.content import TLOG_STAMP_BYTES
-from spikesort.io.files import open_input
-from spikesort.io.tlog import TlogMessages
+from spikesort.io.logs.tlog import TlogMessages
 
 # A longer pause in a log is cut to this, which still shows as a lost link.
 MAX_PAUSE_S = 10.0

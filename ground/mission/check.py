@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from itertools import pairwise
 
+from apicopter.errors import InputError
 from ground.mission.fence import MARGIN_M, Fence
 from ground.mission.route import Route
 from ground.mission.site import Site
-from spikesort.errors import InputError
 
 MAX_RANGE_M = 3000.0  # beyond sight, and beyond a telemetry radio
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from itertools import combinations
 
+from apicopter.errors import InputError
 from ground.mission.geo import Point, Segment, distance_to_segment_m
-from spikesort.errors import InputError
 
 MAX_CORNERS = 70  # what ArduPilot stores on its smaller boards
 MARGIN_M = 2.0  # ArduCopter's default FENCE_MARGIN

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection
 from pathlib import Path
 
+from apicopter.errors import InputError
 from ground.mission import kml_file, plan_file, waypoints_file
 from ground.mission.flyable import require_flyable
 from ground.mission.leave_out import needless
@@ -12,7 +13,6 @@ from ground.mission.route import Route
 from ground.mission.settings import CURRENT_A
 from ground.mission.site import Site
 from ground.mission.text import reading, write_whole
-from spikesort.errors import InputError
 
 
 def read_mission(path: Path, current_a: float = CURRENT_A) -> Route:

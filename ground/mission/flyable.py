@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Collection, Sequence
 
+from apicopter.errors import InputError
 from ground.mission.items import (
     ABOVE_HOME,
     CHANGE_SPEED,
@@ -15,7 +16,6 @@ from ground.mission.items import (
     Item,
     command_name,
 )
-from spikesort.errors import InputError
 
 MAX_ITEMS = 650  # about what ArduPilot stores on a Pixhawk
 MAX_WAIT_S = 65535  # ArduPilot keeps a waypoint's delay in 16 bits, as whole seconds

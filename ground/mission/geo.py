@@ -10,7 +10,7 @@ from itertools import pairwise
 
 from geographiclib.geodesic import Geodesic
 
-from spikesort.place import check_place, parse_place
+from apicopter.place import check_place, parse_place
 
 DECIMALS = 7  # MISSION_ITEM_INT carries degrees times 10^7, which is about a centimetre
 

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
+from apicopter.errors import InputError
 from ground.mission.geo import Point
 from ground.mission.items import change_speed, face, home, waypoint
 from ground.mission.route import Route
 from ground.mission.settings import RouteSettings
 from ground.mission.site import Site
 from ground.mission.trefoil import trefoil
-from spikesort.errors import InputError
 
 MIN_APPROACH_M = 10.0  # any nearer, and the error of a GPS fix decides the direction
 

@@ -6,12 +6,12 @@ import json
 from collections.abc import Sequence
 from typing import Any
 
+from apicopter.errors import InputError
 from ground.mission.flyable import unflyable
 from ground.mission.geo import Point
 from ground.mission.items import ABOVE_SEA, WAYPOINT, Item
 from ground.mission.route import Route
 from ground.mission.text import json_text, number
-from spikesort.errors import InputError
 
 MARK = '"groundStation": "apicopter"'
 VERSION = 1

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from spikesort.settings import Checked, setting
+from apicopter.settings import Checked, setting
 
 # Height in m and speed in m/s of each kind, from sections 2.1 and 2.2.4 of Paffhausen et al. 2021.
 # A hover has no speed there: its own only brings the copter over the start.

@@ -7,10 +7,10 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
+from apicopter.errors import InputError
 from ground.mission.fence import Fence
 from ground.mission.geo import Point
 from ground.mission.text import json_text, number, reading, write_whole
-from spikesort.errors import InputError
 
 FORMAT = 1
 FILE_TYPE = "apicopter site"

@@ -9,8 +9,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from spikesort.errors import InputError
-from spikesort.io.output import replace_file
+from apicopter.errors import InputError
+from apicopter.files.output import replace_file
 
 MAX_BYTES = 2_000_000  # several times the longest mission that an autopilot holds
 

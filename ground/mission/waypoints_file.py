@@ -6,9 +6,9 @@ import math
 import re
 from collections.abc import Sequence
 
+from apicopter.errors import InputError
 from ground.mission.items import Item
 from ground.mission.text import number
-from spikesort.errors import InputError
 
 HEADER = "QGC WPL 110"
 # The format has no field for its author. Other stations give home fewer decimals.

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from apicopter.errors import InputError
 from ground.scope.live import RAIL_CODES, is_clipped
 from ground.scope.ring import Frames
 from ground.scope.verdict import Verdict
-from spikesort.errors import InputError
-from spikesort.recording import Recording
+from spikesort.core.recording import Recording
 
 if TYPE_CHECKING:
     from spikesort.sorting import Unit

@@ -11,7 +11,7 @@ from concurrent.futures import Future
 from contextlib import suppress
 from typing import Any, TypeVar
 
-from spikesort.errors import InputError
+from apicopter.errors import InputError
 
 T = TypeVar("T")
 

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from apicopter.errors import InputError
 from ground.link.tlog import replay
 from ground.mission import (
     Route,
@@ -22,7 +23,6 @@ from ground.session.recall import recall
 from ground.session.sources import Cable, Reader
 from ground.session.station import Station
 from ground.session.trial import PLAN, SITE, Trial
-from spikesort.errors import InputError
 
 if TYPE_CHECKING:
     from ground.scope.scope import Scope

@@ -6,12 +6,12 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from apicopter.errors import InputError
 from ground.link.tlog import TlogWriter
 from ground.session.alerts import Alerts
 from ground.session.recorder import Recorder
 from ground.session.recordings import Recordings
 from ground.session.trial import ABOUT, EVENTS, Trial
-from spikesort.errors import InputError
 
 PICK_UP_S = 3600.0  # a trial left for longer is over: no battery lasts that long
 RETRY_S = 2.0

@@ -4,10 +4,10 @@ import json
 from dataclasses import asdict, dataclass, field, fields
 from pathlib import Path
 
+from apicopter.errors import InputError
 from ground.link.address import DEFAULT_BAUD, checked_baud
 from ground.mission import RouteSettings
 from ground.mission.text import json_text, number, reading, write_whole
-from spikesort.errors import InputError
 
 FORMAT = 1
 FILE_TYPE = "apicopter station"

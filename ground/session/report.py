@@ -4,9 +4,9 @@ import subprocess
 import sys
 from pathlib import Path
 
+from apicopter.cli.entry import MISTAKE
 from ground.session.jobs import SessionError, Steps
 from ground.session.trial import Trial
-from spikesort.cli.entry import MISTAKE
 
 PAGE, LOG = "report.html", "report.log"
 STOP_S = 2.0  # for it to clear away its draft

@@ -7,6 +7,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from apicopter.errors import InputError
 from ground.link import modes
 from ground.link.autopilot import Autopilot
 from ground.mission import Item, Route, same_mission
@@ -16,7 +17,6 @@ from ground.session.jobs import Job, SessionError, Steps, is_running
 from ground.session.pace import Pace
 from ground.session.preflight import Check, run_checks
 from ground.session.trial import UPLOAD
-from spikesort.errors import InputError
 
 if TYPE_CHECKING:
     from ground.scope.scope import Scope

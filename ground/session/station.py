@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
+from apicopter.errors import InputError
 from ground.link.address import DEFAULT_BAUD
 from ground.link.connection import Connection
 from ground.link.requests import PayloadError
@@ -19,7 +20,6 @@ from ground.session.recorder import Recorder
 from ground.session.remembered import Remembered, load_remembered, save_remembered
 from ground.session.vehicle import Vehicle
 from ground.session.watch import BoardWatch, CopterWatch
-from spikesort.errors import InputError
 
 if TYPE_CHECKING:
     from ground.scope.scope import Scope

@@ -11,9 +11,9 @@ from itertools import count, dropwhile
 from pathlib import Path
 from typing import Any, Self
 
+from apicopter.errors import InputError
 from ground.link.modes import ROUTE
 from ground.mission.text import json_text, reading, write_whole
-from spikesort.errors import InputError
 
 FORMAT = 1
 FILE_TYPE = "apicopter trial"

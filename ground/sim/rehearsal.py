@@ -11,6 +11,9 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from apicopter.errors import InputError
+from apicopter.files.output import PRODUCT, REHEARSED, draft_folder
+from apicopter.progress import Progress, silent
 from ground.link.connection import BytesConnection
 from ground.mission import Point, RouteSettings, Site
 from ground.session import Session
@@ -18,10 +21,7 @@ from ground.sim.control import TAKE_OFF_M
 from ground.sim.field import START_UNIX_S
 from ground.sim.settings import RehearsalSettings
 from ground.sim.world import World
-from spikesort.errors import InputError
-from spikesort.io.output import PRODUCT, REHEARSED, draft_folder
-from spikesort.io.results import write_truth
-from spikesort.progress import Progress, silent
+from spikesort.io.results.tables import write_truth
 from spikesort.simulate.flight import FEEDER
 
 FORMAT = 1

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from spikesort.settings import Checked, setting
+from apicopter.settings import Checked, setting
 
 
 def _moment(what: str) -> Any:

@@ -7,13 +7,13 @@ from concurrent.futures import Future
 from contextlib import contextmanager
 from typing import Any
 
+from apicopter.errors import InputError
 from ground.link.connection import LinkError
 from ground.link.requests import PayloadError
 from ground.session import Session, SessionError
 from ground.session.alerts import NEWS_S
 from ground.ui.theme import Tone
 from ground.ui.widgets import Text
-from spikesort.errors import InputError
 
 
 def sentence(error: BaseException) -> str:

@@ -12,11 +12,11 @@ from pathlib import Path
 from PySide6.QtCore import QtMsgType, qInstallMessageHandler
 from PySide6.QtWidgets import QApplication
 
+from apicopter.cli.entry import INTERRUPTED, MISTAKE
 from ground.scope.scope import Scope
 from ground.session import Session
 from ground.ui.theme import apply_theme
 from ground.ui.window import Window
-from spikesort.cli.entry import INTERRUPTED, MISTAKE
 
 NO_DISPLAY = (
     "no window can be opened: run this on a desktop, and on Linux after scripts/system-packages window"

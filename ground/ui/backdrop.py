@@ -7,14 +7,14 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
 
+from apicopter.errors import InputError
 from ground.mission import Point
 from ground.session import Session
 from ground.ui.actions import telling
 from ground.ui.chooser import Chooser
 from ground.ui.map import MapView
 from ground.ui.widgets import Text, button, row
-from spikesort.errors import InputError
-from spikesort.io.terrain_backdrop import AROUND_M, read_backdrop
+from spikesort.io.terrain.backdrop import AROUND_M, read_backdrop
 
 PICTURES = ["GeoTIFF (*.tif *.tiff *.TIF *.TIFF)", "Any file (*)"]
 

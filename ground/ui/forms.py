@@ -9,11 +9,11 @@ from typing import Any
 
 from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QLineEdit, QPlainTextEdit
 
+from apicopter.errors import InputError
+from apicopter.settings import flag
 from ground.mission import Point, RouteSettings, Site
 from ground.mission.text import number
 from ground.ui.widgets import button, column, row
-from spikesort.errors import InputError
-from spikesort.settings import flag
 
 UNITS = {"_m_s": "m/s", "_deg": "°", "_m": "m", "_s": "s", "_a": "A"}
 PLACE = "latitude, longitude"

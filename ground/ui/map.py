@@ -16,7 +16,7 @@ from ground.mission import Point, Route, Site
 from ground.ui.map_keys import RateKey, Scale
 from ground.ui.theme import DANGER, FAINT, INK, PAPER
 from ground.ui.widgets import button, column, row
-from spikesort.io.terrain_backdrop import Backdrop
+from spikesort.io.terrain.backdrop import Backdrop
 
 STEP_DEG = 1e-4  # over which the map's scale is measured
 SMALLEST_VIEW_M = 30.0

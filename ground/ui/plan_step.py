@@ -8,6 +8,7 @@ from pathlib import Path
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QWidget
 
+from apicopter.errors import InputError
 from ground.mission import (
     Point,
     Route,
@@ -27,7 +28,6 @@ from ground.ui.map import MapView
 from ground.ui.readings import minutes
 from ground.ui.theme import Tone
 from ground.ui.widgets import Text, button, column, panel, row, scrolling
-from spikesort.errors import InputError
 
 TYPING_MS = 250  # the preview waits for a pause this long
 NOTES_SHOWN = 5

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from apicopter.errors import InputError
 from hardware.checks import hold_up, pins, power, rules, timing
 from hardware.checks.limit import Limit
 from hardware.circuits import boards
 from hardware.netlist import Netlist
-from spikesort.errors import InputError
 
 
 def write(folder: Path) -> list[str]:

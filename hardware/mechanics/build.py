@@ -7,9 +7,9 @@ from pathlib import Path
 
 import trimesh
 
+from apicopter.errors import InputError
 from hardware.mechanics import figures, fit, model, vibration
 from hardware.mechanics.balance import balance, centre, mass_g
-from spikesort.errors import InputError
 
 DAMPER_FACTORS = (0.5, 2.5, 7.5)  # makers of gimbal dampers state no stiffness, so others are tried too
 RIGID_FACTOR = 1e5

@@ -14,7 +14,7 @@ import numpy as np
 import trimesh
 from trimesh import Trimesh
 
-from spikesort.errors import InputError
+from apicopter.errors import InputError
 
 SOURCE = Path(__file__).parent / "scad" / "mount.scad"
 MM3_PER_CM3 = 1000

@@ -7,6 +7,7 @@ from typing import Any
 import matplotlib
 from matplotlib.backends.backend_pdf import PdfPages
 
+from apicopter.errors import InputError
 from hardware.circuits import boards
 from hardware.netlist import Netlist
 from hardware.schematics import proof
@@ -14,7 +15,6 @@ from hardware.schematics.compose import compose
 from hardware.schematics.marks import Page
 from hardware.schematics.paint import paint
 from hardware.schematics.sheets import fixture, head_stage, ports, power, signal
-from spikesort.errors import InputError
 
 FOOTNOTE = "apicopter. Generated from the netlist. Not yet built."
 # Text stays text, so that a net can be searched for, and the bytes are the same on each run.

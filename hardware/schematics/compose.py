@@ -4,13 +4,13 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
+from apicopter.errors import InputError
 from hardware.netlist import Component, Netlist
 from hardware.schematics.layout import LEFT, RIGHT, Panel, Sheet
 from hardware.schematics.marks import ALIGN, Box, Page, Symbol, Terminal, Text, around, step
 from hardware.schematics.routing import Router
 from hardware.schematics.symbols import symbol, units
 from hardware.schematics.tags import kind_of, tag_at, tag_wire
-from spikesort.errors import InputError
 
 BARRIER_COLOUR = "#c25400"
 DETOUR = 8  # how far outside the parts a wire may run

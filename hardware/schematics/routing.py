@@ -5,9 +5,9 @@ from collections import defaultdict
 from collections.abc import Iterable
 from itertools import pairwise, permutations
 
+from apicopter.errors import InputError
 from hardware.schematics.layout import DIRECTIONS, Point
 from hardware.schematics.marks import Box, Terminal, step
-from spikesort.errors import InputError
 
 # In steps of wire.
 BEND, CROSSING, CROWDING = 3, 12, 0.6

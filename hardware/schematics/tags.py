@@ -2,11 +2,11 @@
 
 from itertools import product
 
+from apicopter.errors import InputError
 from hardware.netlist import Netlist
 from hardware.schematics.layout import DOWN, LEFT, RIGHT, UP, Point
 from hardware.schematics.marks import ALIGN, Page, Tag, Terminal, Text, around, step
 from hardware.schematics.routing import Router
-from spikesort.errors import InputError
 
 NET_COLOUR = "#14602a"
 BRANCH_LENGTHS = (1, 2, 4)

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from apicopter.errors import InputError
 from hardware.checks.build import table
 from hardware.checks.limit import SCALES, Limit
 from hardware.circuits import boards
@@ -14,7 +15,6 @@ from hardware.spice import aliasing, figures, flight, ngspice, tolerance
 from hardware.spice.deck import Circuit, resistive
 from hardware.spice.overload import SPIKE_V, overload, spike_error_uv, step_blanking_s
 from hardware.spice.response import BAND_HZ, Response, crosstalk_db, noise, responses
-from spikesort.errors import InputError
 
 BUILDS, FLIGHTS, FLIGHT_S = 200, 3, 90.0
 FLIGHT_RATES_HZ = (20_000, 30_000, 40_000)

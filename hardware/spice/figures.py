@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
+from apicopter.plotting import GREY, INK, PALE, UNIT_COLOURS, house_style
 from hardware.spice.aliasing import PWM_HZ, RATES_HZ, alias_hz
 from hardware.spice.deck import REFERENCE_V
 from hardware.spice.overload import Overload
 from hardware.spice.response import BAND_HZ, Noise, Response
 from hardware.spice.tolerance import Pair, worst
-from spikesort.report.canvas import GREY, INK, PALE, UNIT_COLOURS, house_style
 
 DPI = 150
 FREQUENCY, BLUE, RED = "Frequency (Hz)", *UNIT_COLOURS[:2]

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from spikesort.errors import InputError
+from apicopter.errors import InputError
 
 Floats = NDArray[np.float64]
 Complexes = NDArray[np.complex128]

@@ -8,8 +8,8 @@ from fractions import Fraction
 import numpy as np
 from scipy import signal, stats
 
-from spikesort.errors import InputError
-from spikesort.recording import Recording
+from apicopter.errors import InputError
+from spikesort.core.recording import Recording
 from spikesort.simulate.signals import Floats
 
 RATE_HZ = 8000

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from spikesort.bench.align import WINDOW_S, Alignment
-from spikesort.recording import Recording
+from spikesort.core.recording import Recording
+from spikesort.core.sorting import Sorting
 from spikesort.simulate.score import score
 from spikesort.simulate.signals import Floats
-from spikesort.sorting.result import Sorting
 
 MIN_HEARD = 0.95
 MIN_ACCURACY = 0.9

@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from apicopter.progress import Progress, silent
 from spikesort.bench.settings import BenchSettings
-from spikesort.progress import Progress, silent
-from spikesort.recording import Recording
+from spikesort.core.recording import Recording
 from spikesort.simulate.flight import STRETCH_STEPS
 from spikesort.simulate.route import STEP_S, fly
 from spikesort.simulate.scenario import DEMO_NEURONS, NOISE_COUNTS, Interference, Scenario

@@ -8,11 +8,12 @@ from typing import Any
 
 import click
 
-from spikesort.cli import terminal
-from spikesort.cli.options import PATH, chosen, flags_of, out_option
-from spikesort.errors import InputError
-from spikesort.io.settings import ReadSettings, TableSettings
-from spikesort.settings import FlightSettings, Settings
+from apicopter.cli.options import PATH, chosen, flags_of, out_option
+from apicopter.cli.terminal import progress_bar, show_warnings
+from apicopter.errors import InputError
+from apicopter.tables.settings import TableSettings
+from spikesort.core.read_settings import ReadSettings
+from spikesort.core.settings import FlightSettings, Settings
 
 
 @click.command()
@@ -28,8 +29,8 @@ def batch(folder: Path, out: Path, jobs: int | None, **values: Any) -> None:
     Logs are paired with recordings by time, name and folder. A bad file is listed and passed over. To resume
     after an interruption, or to add new files, give the same command again.
     """
-    from spikesort.io.season import INDEX
-    from spikesort.season.batch import run_batch
+    from spikesort.io.results.season import INDEX
+    from spikesort.workflows.season.batch import run_batch
 
     settings = (
         chosen(ReadSettings, values),
@@ -37,11 +38,11 @@ def batch(folder: Path, out: Path, jobs: int | None, **values: Any) -> None:
         chosen(Settings, values),
         chosen(FlightSettings, values),
     )
-    with terminal.progress_bar() as progress:
+    with progress_bar() as progress:
         entries = run_batch(folder, out, *settings, jobs=jobs, progress=progress)
     if not any(entry.result for entry in entries):
         raise InputError(f"no recording could be sorted: {entries[0].note}. {out / INDEX} lists them all")
-    terminal.show_warnings(
+    show_warnings(
         "".join(filter(str.isprintable, f"{entry.file} ({entry.status}): {entry.note or entry.pairing}"))
         for entry in entries
         if entry.status != "analysed"

@@ -8,6 +8,9 @@ from typing import Any
 
 import click
 
+from apicopter.cli.options import PATH, chosen, flags_of, out_option
+from apicopter.cli.terminal import progress_bar, show_warnings
+from apicopter.tables.settings import TableSettings
 from spikesort.cli import terminal
 from spikesort.cli.batch import batch
 from spikesort.cli.bench import bench
@@ -15,10 +18,10 @@ from spikesort.cli.export import cancel, export
 from spikesort.cli.eye import eye
 from spikesort.cli.flights import as_option, compare_flights, offsets_option
 from spikesort.cli.offset import offset
-from spikesort.cli.options import PATH, chosen, flags_of, out_option, recording_argument
-from spikesort.io.settings import ReadSettings, TableSettings
-from spikesort.io.terrain_settings import TerrainSettings
-from spikesort.settings import FlightSettings, Settings
+from spikesort.cli.options import recording_argument
+from spikesort.core.read_settings import ReadSettings
+from spikesort.core.settings import FlightSettings, Settings
+from spikesort.core.terrain_settings import TerrainSettings
 
 notes_option = click.option("--notes", default="", help="Your own words, kept in the report and the summary.")
 
@@ -45,10 +48,10 @@ commands.add_command(offset)
 @click.option("--rounds", metavar="N", type=click.IntRange(1, 50), help="Rounds of the route to fly.")
 def demo(out: Path, seed: int, rounds: int | None) -> None:
     """Simulate a flight and analyse it."""
-    from spikesort.analysis import REPORT
-    from spikesort.demo import NOTES, RECORDING, TRACK, demonstrate
+    from spikesort.workflows.analysis import REPORT
+    from spikesort.workflows.demo import NOTES, RECORDING, TRACK, demonstrate
 
-    with terminal.progress_bar() as progress:
+    with progress_bar() as progress:
         result, scores = demonstrate(out, seed=seed, rounds=rounds, progress=progress)
     click.echo(NOTES)
     terminal.show_result(result, out / REPORT)
@@ -69,15 +72,15 @@ def sort(parts: tuple[Path, ...], out: Path, notes: str, given_as: str | None, *
     Open Ephys, Intan and more), NWB, .mat, .npy, CSV, or a headerless file of samples. Several files are
     consecutive parts of one recording, or flights of one bee, whose units then share their numbers.
     """
-    from spikesort import analysis
-    from spikesort.season.flights import open_flights
+    from spikesort.workflows import analysis
+    from spikesort.workflows.season.flights import open_flights
 
     settings = chosen(Settings, values)
     recording, *more = open_flights(parts, chosen(ReadSettings, values), given_as=given_as)
     if more:
         compare_flights([recording, *more], out, settings=settings, notes=notes)
         return
-    with terminal.progress_bar() as progress:
+    with progress_bar() as progress:
         result = analysis.sort(recording, settings, out=out, notes=notes, progress=progress)
     terminal.show_result(result, out / analysis.REPORT)
 
@@ -123,9 +126,9 @@ def run(
 
     REC may also be spike times that were sorted elsewhere: a CSV, a phy folder or an NWB file.
     """
-    from spikesort import analysis
     from spikesort.io.spikes.reader import open_spike_times
-    from spikesort.season.flights import open_flights
+    from spikesort.workflows import analysis
+    from spikesort.workflows.season.flights import open_flights
 
     settings, flight_settings = chosen(Settings, values), chosen(FlightSettings, values)
     reading, land = chosen(ReadSettings, values), chosen(TerrainSettings, values)
@@ -150,7 +153,7 @@ def run(
             notes=notes,
         )
         return
-    with terminal.progress_bar() as progress:
+    with progress_bar() as progress:
         result = analysis.run(
             recording,
             flight,
@@ -172,14 +175,14 @@ def run(
 @flags_of(ReadSettings)
 def info(parts: tuple[Path, ...], as_json: bool, **values: Any) -> None:
     """Show a recording's rate, length, start and gaps."""
-    from spikesort.io.recordings import describe, open_recording
+    from spikesort.io.recordings.reader import describe, open_recording
 
     facts = describe(open_recording(parts, chosen(ReadSettings, values)))
     if as_json:
         click.echo(json.dumps(facts, indent=2))
     else:
         terminal.show_recording(facts)
-    terminal.show_warnings(facts["warnings"])
+    show_warnings(facts["warnings"])
 
 
 @commands.command()
@@ -192,14 +195,14 @@ def track(log: Path, out: Path, **values: Any) -> None:
     LOG is a CSV (DatCon, Airdata, Litchi or any other), a GPX track, an ArduPilot .BIN, .log or .tlog,
     a PX4 .ulg, a card file or a card's folder.
     """
-    from spikesort.io.tracks import convert_log
+    from spikesort.io.logs.reader import convert_log
 
     written = convert_log(log, out, chosen(TableSettings, values))
     clock = f", time_s 0 at {written.start_utc:%Y-%m-%d %H:%M:%S} UTC" if written.start_utc else ""
     click.echo(
         f"{out}: {len(written.time_s)} rows over {written.time_s[-1] - written.time_s[0]:.1f} s{clock}"
     )
-    terminal.show_warnings(written.warnings)
+    show_warnings(written.warnings)
 
 
 commands.add_command(export)

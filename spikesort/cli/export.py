@@ -7,11 +7,11 @@ from typing import Any
 
 import click
 
-from spikesort.cli import terminal
-from spikesort.cli.options import PATH, chosen, flags_of
-from spikesort.errors import InputError, require_extra
+from apicopter.cli.options import PATH, chosen, flags_of
+from apicopter.cli.terminal import progress_bar, show_warnings
+from apicopter.errors import InputError, require_extra
+from spikesort.core.read_settings import ReadSettings
 from spikesort.io.export.settings import Metadata
-from spikesort.io.settings import ReadSettings
 
 
 @click.command()
@@ -33,7 +33,7 @@ def export(folder: Path, form: str, out: Path, raw: tuple[Path, ...], **values: 
     curation, give the phy folder to `spikesort run`.
     """
     from spikesort.io.export.source import open_source
-    from spikesort.io.stored import find_result
+    from spikesort.io.results.stored import find_result
 
     metadata = chosen(Metadata, values)
     if form == "nwb":
@@ -45,7 +45,7 @@ def export(folder: Path, form: str, out: Path, raw: tuple[Path, ...], **values: 
             f"{folder} has no summary.json of a result: give what `sort` or `run` wrote for one flight"
         )
     recording = open_source(result, raw) if raw else None
-    with terminal.progress_bar() as progress:
+    with progress_bar() as progress:
         if form == "nwb":
             from spikesort.io.export.nwb import write_nwb
 
@@ -55,7 +55,7 @@ def export(folder: Path, form: str, out: Path, raw: tuple[Path, ...], **values: 
 
             warnings = write_phy(result, out, recording, progress)
     click.echo(f"{out}: {len(result.units)} units, {len(result.spikes['time_s'])} spikes")
-    terminal.show_warnings(warnings)
+    show_warnings(warnings)
 
 
 @click.command()
@@ -68,12 +68,12 @@ def cancel(parts: tuple[Path, ...], out: Path, **values: Any) -> None:
     REC is as for `sort`. One wire is used up as the reference. Nothing is filtered.
     """
     from spikesort.io.export.signal import write_float_wav
-    from spikesort.io.recordings import open_recording
+    from spikesort.io.recordings.reader import open_recording
     from spikesort.sorting.cancelled import cancel_noise
 
     cancelled = cancel_noise(open_recording(parts, chosen(ReadSettings, values)))
-    with terminal.progress_bar() as progress:
+    with progress_bar() as progress:
         warnings = write_float_wav(out, cancelled, progress)
     wires = ", ".join(map(str, cancelled.storage["wires"]))
     click.echo(f"{out}: {cancelled.duration_s:.1f} s of wire {wires}")
-    terminal.show_warnings(warnings)
+    show_warnings(warnings)

@@ -7,13 +7,13 @@ from typing import Any
 
 import click
 
-from spikesort.cli import terminal
-from spikesort.cli.options import PATH, chosen, flags_of, out_option
-from spikesort.errors import require_extra
-from spikesort.io.settings import TableSettings
-from spikesort.io.terrain_settings import TerrainSettings
-from spikesort.settings import VideoSettings
-from spikesort.viewpoint import parse_viewpoint
+from apicopter.cli.options import PATH, chosen, flags_of, out_option
+from apicopter.cli.terminal import progress_bar, show_warnings
+from apicopter.errors import require_extra
+from apicopter.tables.settings import TableSettings
+from spikesort.core.settings import VideoSettings
+from spikesort.core.terrain_settings import TerrainSettings
+from spikesort.vision.viewpoint import parse_viewpoint
 
 
 @click.command()
@@ -40,15 +40,15 @@ def eye(flight: Path | None, at: str | None, out: Path, **values: Any) -> None:
         raise click.UsageError("--at gives one view: leave out the flags for a video or a log.")
     viewpoint = None if at is None else parse_viewpoint(at)
     require_extra("vision", "pyproj", "PIL", "imageio_ffmpeg")
-    from spikesort import seeing
+    from spikesort.workflows import eye as seeing
 
     if viewpoint:
         seen = seeing.look(viewpoint, land, out)
         click.echo(f"{out / seeing.PICTURE}, {out / seeing.TABLE}: {len(seen.rgb)} ommatidia")
     elif flight:
         filmed = seeing.open_flight(flight, video.unit, table)
-        terminal.show_warnings(filmed.warnings)
-        with terminal.progress_bar() as progress:
+        show_warnings(filmed.warnings)
+        with progress_bar() as progress:
             times_s = seeing.film(filmed, land, video, out, progress)
         click.echo(
             f"{out / seeing.VIDEO}: {len(times_s)} frames, from {times_s[0]:.1f} to {times_s[-1]:.1f} s"

@@ -7,11 +7,12 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from apicopter.cli.terminal import progress_bar, show_warnings
+from apicopter.errors import InputError
 from spikesort.cli import terminal
-from spikesort.errors import InputError
 
 if TYPE_CHECKING:
-    from spikesort.recording import Recording
+    from spikesort.core.recording import Recording
 
 as_option = click.option(
     "--as",
@@ -34,16 +35,16 @@ offsets_option = click.option(
 
 
 def compare_flights(recordings: list[Recording], out: Path, **arguments: Any) -> None:
-    from spikesort.analysis import REPORT
-    from spikesort.season.bee import compare
+    from spikesort.workflows.analysis import REPORT
+    from spikesort.workflows.season.bee import compare
 
     if len(recordings) == 1:
         raise InputError("this is one flight: give one --flight, and --offset-s in place of --offsets-s")
-    with terminal.progress_bar() as progress:
+    with progress_bar() as progress:
         bee = compare(recordings, out=out, progress=progress, **arguments)
     click.echo(f"{len(recordings)} flights of one bee. If the files are one recording, add --as parts.")
     for number, (name, result) in enumerate(zip(bee.names, bee.results, strict=True), 1):
         click.echo(f"Flight {number}, {name}: ", nl=False)
         terminal.show_units(result)
-    terminal.show_warnings(bee.warnings)
+    show_warnings(bee.warnings)
     click.echo(f"Report: {out / REPORT}")

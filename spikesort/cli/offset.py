@@ -8,9 +8,11 @@ from typing import Any
 
 import click
 
-from spikesort.cli import terminal
-from spikesort.cli.options import PATH, chosen, flags_of, recording_argument
-from spikesort.io.settings import ReadSettings, TableSettings
+from apicopter.cli.options import PATH, chosen, flags_of
+from apicopter.cli.terminal import progress_bar, show_warnings
+from apicopter.tables.settings import TableSettings
+from spikesort.cli.options import recording_argument
+from spikesort.core.read_settings import ReadSettings
 
 
 @click.command()
@@ -24,13 +26,13 @@ def offset(parts: tuple[Path, ...], flight: Path, as_json: bool, **values: Any) 
     For clocks that are unknown or hours apart. It cannot tell whether the log is of this flight or of another
     along the same route.
     """
-    from spikesort.io.recordings import open_recording
-    from spikesort.io.tracks import read_track
-    from spikesort.offset import advice, describe, suggest_offset
+    from spikesort.io.logs.reader import read_track
+    from spikesort.io.recordings.reader import open_recording
+    from spikesort.workflows.offset import advice, describe, suggest_offset
 
     recording = open_recording(parts, chosen(ReadSettings, values))
     track = read_track(flight, chosen(TableSettings, values))
-    with terminal.progress_bar() as progress:
+    with progress_bar() as progress:
         match = suggest_offset(recording, track, progress)
     click.echo(json.dumps(describe(match), indent=2) if as_json else f"{advice(match)}.")
-    terminal.show_warnings((*recording.warnings, *track.warnings))
+    show_warnings((*recording.warnings, *track.warnings))

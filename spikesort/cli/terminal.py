@@ -2,43 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from spikesort.cli import stops
-from spikesort.progress import Progress
+from apicopter.cli.terminal import show_warnings
 
 if TYPE_CHECKING:
-    from spikesort.analysis import Result
     from spikesort.flight.result import Link
     from spikesort.simulate import Score
-
-
-@contextmanager
-def progress_bar() -> Iterator[Progress]:
-    """One bar that starts anew with each stage. It shows only on a terminal, and leaves nothing behind."""
-    from tqdm import tqdm
-
-    form = "{desc:<24}{percentage:3.0f}% |{bar}| {elapsed}"
-    with tqdm(total=1.0, desc="Starting", bar_format=form, disable=None, leave=False, miniters=0) as bar:
-
-        def show(stage: str, done: float) -> None:
-            stops.insist()
-            if not bar.disable and stage != bar.desc:
-                bar.set_description_str(stage, refresh=False)
-                bar.reset()
-            bar.update(min(done, 1.0) - bar.n)
-
-        yield show
-
-
-def show_warnings(warnings: Iterable[str]) -> None:
-    for warning in warnings:
-        click.echo(f"Warning: {warning}", err=True)
+    from spikesort.workflows.analysis import Result
 
 
 def show_result(result: Result, report: Path) -> None:

@@ -6,6 +6,9 @@ from datetime import datetime
 
 import numpy as np
 
+from spikesort.core.settings import FlightSettings
+from spikesort.core.sorting import Sorting, Unit
+from spikesort.core.track import Track, align
 from spikesort.flight.link import LinkTest
 from spikesort.flight.motion import measure_motion
 from spikesort.flight.ratemap import map_rate
@@ -14,10 +17,7 @@ from spikesort.flight.repeats import by_round, round_correlation, round_means
 from spikesort.flight.result import Activity, Flight, Link
 from spikesort.flight.rounds import find_rounds
 from spikesort.flight.series import rolling_mean
-from spikesort.flight.track import Track, align
 from spikesort.flight.turns import MIN_PLACES
-from spikesort.settings import FlightSettings
-from spikesort.sorting.result import Sorting, Unit
 
 
 def analyse(

@@ -5,12 +5,12 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
+from spikesort.core.sorting import Injection, Noise
 from spikesort.flight.rates import bin_rate
 from spikesort.flight.result import Detection
 from spikesort.flight.series import Series, delayed
 from spikesort.flight.turns import Turns
 from spikesort.flight.whiten import Whitened, apply_filter
-from spikesort.sorting.result import Injection, Noise
 
 # The artefact is taken to be at most this many standard errors above its estimate.
 LIMIT_ERRORS = 2.0

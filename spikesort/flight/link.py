@@ -7,6 +7,9 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from spikesort.core.settings import FlightSettings
+from spikesort.core.sorting import Injection, Noise
+from spikesort.core.track import Track
 from spikesort.flight.confound import Slope, check_detection, size_follows_rate
 from spikesort.flight.latency import Fit, fit_latency
 from spikesort.flight.motion import measure_motion
@@ -14,11 +17,8 @@ from spikesort.flight.nulls import p_values, phase_null, shift_null
 from spikesort.flight.rates import bin_rate, seen_s
 from spikesort.flight.result import Correlation, Link
 from spikesort.flight.series import Series, rolling_mean, sliding_pearson
-from spikesort.flight.track import Track
 from spikesort.flight.turns import find_turns
 from spikesort.flight.whiten import whiten
-from spikesort.settings import FlightSettings
-from spikesort.sorting.result import Injection, Noise
 
 ALPHA = 0.01
 # The test has bins of its own, so that no choice of display can change a p.

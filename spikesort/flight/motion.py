@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from spikesort.core.track import Track
 from spikesort.flight.result import Motion
 from spikesort.flight.series import Series, gaussian_mean, rolling_mean
-from spikesort.flight.track import Track
 
 # WGS 84.
 EQUATOR_RADIUS_M = 6_378_137.0

@@ -13,9 +13,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage, signal
 
+from spikesort.core.track import Track
 from spikesort.flight.motion import measure_motion
 from spikesort.flight.series import Series, gaussian_mean
-from spikesort.flight.track import Track
 
 Mask = NDArray[np.bool_]
 

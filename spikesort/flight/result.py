@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from spikesort.core.track import Track
 from spikesort.flight.drivers.result import Drivers
-from spikesort.flight.track import Track
 
 if TYPE_CHECKING:
     from spikesort.vision.projection.result import Projections

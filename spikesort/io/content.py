@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-import codecs
 import os
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
+from apicopter.files.inputs import open_input
+from apicopter.files.text import HEAD_BYTES, _is_text
 from firmware import card
-from spikesort.io.files import open_input
 
-HEAD_BYTES = 4096
 # Every block of a card file has the signature, so a damaged start does not hide what the file is.
 CARD_HEAD_BYTES = 256 * card.BLOCK_BYTES
 TLOG_STAMP_BYTES = 8
@@ -43,31 +42,6 @@ def _is_tlog(head: bytes) -> bool:
         stamps.append(int.from_bytes(head[at:frame], "big"))
         at = frame + mavlink_frame_bytes(head[frame : frame + 3])
     return len(stamps) == 4 and max(stamps) - min(stamps) < TLOG_PAUSE_US
-
-
-def wide_encoding(head: bytes) -> str | None:
-    """UTF-16 or UTF-32, from a byte-order mark or from the zero bytes that Latin letters have."""
-    if head.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        return "utf-32"
-    if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return "utf-16"
-    for encoding, high_bytes in (("utf-16-le", head[1::2]), ("utf-16-be", head[::2])):
-        if high_bytes.count(0) > 0.8 * len(high_bytes):
-            return encoding
-    return None
-
-
-def _is_text(head: bytes) -> bool:
-    text = head.decode(wide_encoding(head) or "latin-1", "ignore")
-    mostly_ascii = len(text.encode("ascii", "ignore")) > 0.8 * len(text)
-    # DatCon's header is longer than the head, and a GPX file may be all one line.
-    has_lines = re.search(r"[\r\n]|<gpx|offsetTime", text, re.IGNORECASE)
-    return mostly_ascii and bool(has_lines) and not is_binary(text)
-
-
-def is_binary(text: str) -> bool:
-    """A few control characters are no proof: apps copy serial numbers into logs with their zero bytes."""
-    return len(re.findall(r"[\x00-\x08\x0e-\x19]", text)) > 0.02 * len(text)
 
 
 def _signed(name: str, pattern: bytes) -> Kind:

@@ -3,32 +3,31 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
+from apicopter.plotting import house_style, unit_colour
+from spikesort.core.sorting import Sorting, Unit
+from spikesort.flight.comparison import Comparison
 from spikesort.report import tables
-from spikesort.report.canvas import RATE, Canvas, Plate, house_style, unit_colour
+from spikesort.report.canvas import RATE, Canvas, Plate
 from spikesort.report.page import MOST_UNITS_DRAWN
 from spikesort.report.rendering import render
 from spikesort.report.thinning import one_path
 from spikesort.report.unit_figures import waveform_axes
 from spikesort.report.verdict import count
 
-if TYPE_CHECKING:
-    from spikesort.season.bee import Bee
-    from spikesort.sorting.result import Sorting, Unit
-
 # Flights are told apart by dashes and by number, since colour stands for the unit.
 DASHES = ("-", "--", ":", "-.")
 RATE_BINS = 12
 
 
-def write_comparison_page(path: Path, bee: Bee, summary: dict[str, Any]) -> None:
+def write_comparison_page(path: Path, bee: Comparison, summary: dict[str, Any]) -> None:
     cells = [unit for unit in summary["units"] if unit["quality"] != "noise"]
     with house_style():
         plates = {cell["unit"]: _plates(bee, cell["unit"]) for cell in cells[:MOST_UNITS_DRAWN]}
-    flights = len(bee.results)
+    flights = len(bee.sortings)
     lasting = sum(cell["n_flights"] == flights for cell in cells)
     render(
         "comparison.html",
@@ -39,21 +38,21 @@ def write_comparison_page(path: Path, bee: Bee, summary: dict[str, Any]) -> None
         cells=cells,
         plates=plates,
         flights=[
-            (name, tables.facts(result.sorting, result.flight), job.log)
-            for name, result, job in zip(bee.names, bee.results, bee.jobs, strict=True)
+            (name, tables.facts(sorting, flight), log)
+            for name, sorting, flight, log in zip(bee.names, bee.sortings, bee.flights, bee.logs, strict=True)
         ],
-        has_track=any(result.flight for result in bee.results),
+        has_track=any(bee.flights),
     )
 
 
-def _plates(bee: Bee, number: int) -> list[Plate]:
+def _plates(bee: Comparison, number: int) -> list[Plate]:
     seen = {
-        flight: (result.sorting, unit)
-        for flight, result in enumerate(bee.results, 1)
-        for unit in result.sorting.units
+        flight: (sorting, unit)
+        for flight, sorting in enumerate(bee.sortings, 1)
+        for unit in sorting.units
         if unit.id == number
     }
-    return [_waveforms(seen, number), _rates(seen, number, len(bee.results))]
+    return [_waveforms(seen, number), _rates(seen, number, len(bee.sortings))]
 
 
 def _waveforms(seen: dict[int, tuple[Sorting, Unit]], number: int) -> Plate:

@@ -6,9 +6,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from apicopter.plotting import INK, PALE, legend, unit_colour
+from spikesort.core.sorting import Unit
 from spikesort.flight.drivers.result import Drive, Drivers
-from spikesort.report.canvas import INK, PALE, Canvas, Plate, height_for, legend, unit_colour
-from spikesort.sorting.result import Unit
+from spikesort.report.canvas import Canvas, Plate, height_for
 
 LABEL_IN = 1.35
 LABEL_LETTERS = 15

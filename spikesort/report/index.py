@@ -12,7 +12,7 @@ from spikesort.report.tables import duration
 from spikesort.report.verdict import count
 
 if TYPE_CHECKING:
-    from spikesort.io.season import Entry
+    from spikesort.io.results.season import Entry
 
 
 def write_index(path: Path, title: str, entries: Sequence[Entry]) -> None:

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from spikesort.report.canvas import GREY, RATE, Canvas, Plate, height_for, legend, round_tick, unit_colour
+from apicopter.plotting import GREY, legend, round_tick, unit_colour
+from spikesort.core.sorting import Sorting, Unit
+from spikesort.report.canvas import RATE, Canvas, Plate, height_for
 from spikesort.report.rows import Row, stack
 from spikesort.report.signal_figures import shade_gaps
 from spikesort.report.thinning import Floats, finite, one_path
 from spikesort.report.unit_figures import waveform_axes
-from spikesort.sorting.result import Sorting, Unit
 
 MOST_BINS, SHORTEST_BIN_S = 100, 0.5
 # A bin with less valid signal than this has no rate worth drawing.

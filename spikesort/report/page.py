@@ -7,8 +7,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from apicopter.plotting import house_style
+from spikesort.core.settings import Settings
 from spikesort.report import tables
-from spikesort.report.canvas import house_style
 from spikesort.report.driver_figures import driver_plates
 from spikesort.report.overview_figures import overview_plates
 from spikesort.report.projection_figures import projection_plates
@@ -18,12 +19,11 @@ from spikesort.report.signal_figures import signal_plates
 from spikesort.report.turn_figures import turn_plates
 from spikesort.report.unit_figures import unit_plates
 from spikesort.report.verdict import judge
-from spikesort.settings import Settings
 
 if TYPE_CHECKING:
+    from spikesort.core.recording import Marker
+    from spikesort.core.sorting import Sorting
     from spikesort.flight.result import Flight
-    from spikesort.recording import Marker
-    from spikesort.sorting.result import Sorting
 
 # Beyond this many units, the rest get a table row only, which bounds the page's size.
 MOST_UNITS_DRAWN = 20

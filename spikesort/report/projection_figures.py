@@ -11,8 +11,9 @@ from matplotlib.colors import Normalize
 from matplotlib.image import AxesImage
 from numpy.typing import NDArray
 
-from spikesort.report.canvas import BOTTOM_IN, INK, LEFT_IN, RATE, TOP_IN, Canvas, Plate
-from spikesort.sorting.result import Unit
+from apicopter.plotting import INK
+from spikesort.core.sorting import Unit
+from spikesort.report.canvas import BOTTOM_IN, LEFT_IN, RATE, TOP_IN, Canvas, Plate
 
 if TYPE_CHECKING:
     from spikesort.vision.projection.result import Map, Projection, Projections

@@ -8,7 +8,7 @@ from typing import Any
 
 import jinja2
 
-from spikesort.report.canvas import unit_colour
+from apicopter.plotting import unit_colour
 from spikesort.report.verdict import link_line, p_value, rating_lines
 
 

@@ -9,20 +9,9 @@ from matplotlib.collections import PathCollection
 from matplotlib.colors import Colormap
 from matplotlib.path import Path
 
+from apicopter.plotting import GREY, INK, PALE, round_tick, unit_colour
 from spikesort.flight.result import Activity, Flight
-from spikesort.report.canvas import (
-    GREY,
-    INK,
-    LEFT_IN,
-    PALE,
-    RATE,
-    WIDTHS_IN,
-    Canvas,
-    Plate,
-    height_for,
-    round_tick,
-    unit_colour,
-)
+from spikesort.report.canvas import LEFT_IN, RATE, WIDTHS_IN, Canvas, Plate, height_for
 from spikesort.report.rows import Row, stack
 from spikesort.report.thinning import Floats, finite, outline, spread
 

@@ -8,7 +8,7 @@ from typing import TypeVar
 
 from matplotlib.axes import Axes
 
-from spikesort.report.canvas import INK, PALE
+from apicopter.plotting import INK, PALE
 from spikesort.report.thinning import Floats
 
 # The space between two rows, as a share of a row's height.

@@ -6,21 +6,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import NDArray
 
-from spikesort.report.canvas import (
-    AMPLITUDE,
-    GREY,
-    INK,
-    PALE,
-    Canvas,
-    Plate,
-    height_for,
-    legend,
-    round_tick,
-    unit_colour,
-)
+from apicopter.plotting import GREY, INK, PALE, legend, round_tick, unit_colour
+from spikesort.core.sorting import Noise, Sorting
+from spikesort.report.canvas import AMPLITUDE, Canvas, Plate, height_for
 from spikesort.report.rows import Row, stack
 from spikesort.report.thinning import Floats, finite, one_path, outline, spread
-from spikesort.sorting.result import Noise, Sorting
 
 ZOOM_S = 0.03
 MOST_GAPS = 300

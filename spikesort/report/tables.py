@@ -12,8 +12,8 @@ from spikesort.flight.link import ALPHA
 from spikesort.report.verdict import count, p_value
 
 if TYPE_CHECKING:
+    from spikesort.core.sorting import Noise, Sorting, Unit
     from spikesort.flight.result import Flight, Link
-    from spikesort.sorting.result import Noise, Sorting, Unit
 
 UNKNOWN = "\N{EN DASH}"
 

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
+from apicopter.plotting import GREY, INK, PALE, legend, unit_colour
+from spikesort.core.sorting import Sorting
 from spikesort.flight.result import Activity, Detection, Flight
-from spikesort.report.canvas import GREY, INK, PALE, RATE, Canvas, Plate, legend, unit_colour
+from spikesort.report.canvas import RATE, Canvas, Plate
 from spikesort.report.signal_figures import shade_gaps
 from spikesort.report.thinning import finite, outline
 from spikesort.report.verdict import p_value
-from spikesort.sorting.result import Sorting
 
 TURNING = "Turning speed (°/s)"
 TURN_CLASSES = 8

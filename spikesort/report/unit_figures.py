@@ -7,10 +7,11 @@ import math
 import numpy as np
 from matplotlib.axes import Axes
 
-from spikesort.report.canvas import AMPLITUDE, GREY, INK, PALE, Canvas, Plate, legend, unit_colour
+from apicopter.plotting import GREY, INK, PALE, legend, unit_colour
+from spikesort.core.sorting import Sorting, Unit
+from spikesort.report.canvas import AMPLITUDE, Canvas, Plate
 from spikesort.report.signal_figures import shade_gaps, signal_name
 from spikesort.report.thinning import Floats, finite, one_path, spread
-from spikesort.sorting.result import Sorting, Unit
 
 MOST_EXAMPLES, MOST_DOTS = 40, 1000
 # The histogram's span, 0.1 ms to 10 s, in powers of ten milliseconds.

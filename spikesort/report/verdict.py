@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Literal
 from spikesort.flight.link import ALPHA
 
 if TYPE_CHECKING:
+    from spikesort.core.sorting import Sorting, Unit
     from spikesort.flight.result import Flight, Link
-    from spikesort.sorting.result import Sorting, Unit
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -16,8 +16,9 @@ from matplotlib.font_manager import findfont
 from numpy.typing import NDArray
 from PIL import Image, ImageDraw, ImageFont
 
+from apicopter.plotting import GREY, INK, STYLE, UNIT_COLOURS
 from spikesort.flight.series import Series
-from spikesort.report.canvas import GREY, INK, RATE, STYLE, UNIT_COLOURS
+from spikesort.report.canvas import RATE
 from spikesort.vision.panorama import UNSEEN_RGB, panorama
 from spikesort.vision.poses import Poses
 from spikesort.vision.terrain import Terrain

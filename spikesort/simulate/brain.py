@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from scipy import signal
 
-from spikesort.errors import InputError
+from apicopter.errors import InputError
 from spikesort.simulate.firing import Firing
 from spikesort.simulate.scenario import NOISE_COUNTS, Neuron, Scenario
 from spikesort.simulate.signals import Filter, Floats, Overlay, Stretch, amplifier, noise_gain

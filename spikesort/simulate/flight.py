@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from spikesort.flight.track import Track
-from spikesort.progress import Progress, silent
-from spikesort.recording import Recording
+from apicopter.progress import Progress, silent
+from spikesort.core.recording import Recording
+from spikesort.core.track import Track
 from spikesort.simulate.route import STEP_S, Route, fly
 from spikesort.simulate.scenario import Scenario
 from spikesort.simulate.signals import Floats

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from spikesort.errors import InputError
+from apicopter.errors import InputError
 
 # Turn gains and the rise of the noise are stated for a turn at this speed, a brisk one for a survey copter.
 FULL_TURN_DEG_S = 45.0

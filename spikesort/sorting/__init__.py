@@ -1,9 +1,10 @@
-"""Cancel noise, detect, cluster, match and rate: arrays in, arrays out."""
+"""Cancel noise, detect, cluster, match and rate."""
 
 from typing import TYPE_CHECKING
 
-from spikesort import lazy
-from spikesort.sorting.result import Sorting, Unit
+import lazy_loader
+
+from spikesort.core.sorting import Sorting, Unit
 
 if TYPE_CHECKING:
     from spikesort.sorting.pipeline import sort
@@ -11,4 +12,4 @@ if TYPE_CHECKING:
 __all__ = ["Sorting", "Unit", "sort"]
 
 # Those who only read a result need not load the compiler and the clustering libraries.
-__getattr__ = lazy.exports(__name__, {"sort": "pipeline"})
+__getattr__, _, _ = lazy_loader.attach(__name__, submod_attrs={"pipeline": ["sort"]})

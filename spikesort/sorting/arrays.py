@@ -3,35 +3,16 @@
 Traces are (channels, samples). Sets of waveforms are (events, channels, samples).
 """
 
-from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
 
+from apicopter.arrays import Flags, Ints
+
 Floats = NDArray[np.float32]
-Doubles = NDArray[np.float64]
-Ints = NDArray[np.int64]
-Flags = NDArray[np.bool_]
 
 MAD_TO_SIGMA = 1.4826  # for a normal distribution
-
-Function = TypeVar("Function", bound=Callable[..., Any])
-
-
-# Sums may be reordered, so that they vectorise. NaN keeps its meaning.
-_OPTIONS = {"nogil": True, "fastmath": {"reassoc", "contract", "nsz"}, "error_model": "numpy"}
-
-
-def kernel(function: Function) -> Function:
-    """Compile a loop once, for all threads."""
-    return numba.njit(**_OPTIONS, cache=True)(function)
-
-
-def inner_kernel(function: Function) -> Function:
-    """A kernel that only kernels call and that makes no array, so that it need not count references."""
-    return numba.njit(**_OPTIONS, _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)(function)
 
 
 def deviation(values: NDArray[np.floating]) -> Any:

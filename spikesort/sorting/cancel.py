@@ -11,7 +11,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
-from spikesort.sorting.arrays import Doubles, Flags, Floats, Ints, deviation, kernel
+from apicopter.arrays import Doubles, Flags, Ints
+from apicopter.kernels import kernel
+from spikesort.sorting.arrays import Floats, deviation
 from spikesort.sorting.wires import bridge
 
 BLOCK_S = 0.25

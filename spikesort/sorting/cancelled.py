@@ -8,7 +8,7 @@ from functools import lru_cache
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from spikesort.recording import Recording
+from spikesort.core.recording import Recording
 from spikesort.sorting.arrays import Floats, runs
 from spikesort.sorting.cancel import block_size, fit_canceller
 from spikesort.sorting.clean import BLOCKS_PER_CHUNK

@@ -7,7 +7,8 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from spikesort.sorting.arrays import Floats, Ints
+from apicopter.arrays import Ints
+from spikesort.sorting.arrays import Floats
 from spikesort.sorting.cancel import Canceller, block_size
 from spikesort.sorting.level import noise_level
 from spikesort.sorting.lines import has_lines, suppress_lines

@@ -8,7 +8,8 @@ from hdbscan import HDBSCAN
 from sklearn.decomposition import PCA
 from sklearn.neighbors import LocalOutlierFactor
 
-from spikesort.sorting.arrays import Doubles, Floats, Ints
+from apicopter.arrays import Doubles, Ints
+from spikesort.sorting.arrays import Floats
 
 MIN_VARIANCE_SHARE = 0.01  # Paffhausen et al. 2021, section 2.3.2.1
 LOF_NEIGHBOURS = 20

@@ -5,7 +5,9 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from spikesort.sorting.arrays import Doubles, Floats, kernel
+from apicopter.arrays import Doubles
+from apicopter.kernels import kernel
+from spikesort.sorting.arrays import Floats
 
 SMOOTHING_S = 0.08e-3  # the deviation of a bell a little narrower than the briefest spikes
 APART_S = 0.8e-3  # the lobes of one spike lie closer than this

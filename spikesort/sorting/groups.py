@@ -9,7 +9,8 @@ from itertools import combinations
 
 import numpy as np
 
-from spikesort.sorting.arrays import Doubles, Flags, Floats, Ints, evenly
+from apicopter.arrays import Doubles, Flags, Ints
+from spikesort.sorting.arrays import Floats, evenly
 from spikesort.sorting.trains import follows_in_bursts, share_refractory_period
 from spikesort.sorting.waveforms import advance, best_lag
 

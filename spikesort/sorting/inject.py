@@ -13,10 +13,11 @@ from functools import partial
 
 import numpy as np
 
-from spikesort.sorting.arrays import Doubles, Flags, Floats, Ints
+from apicopter.arrays import Doubles, Flags, Ints
+from spikesort.core.sorting import Injection
+from spikesort.sorting.arrays import Floats
 from spikesort.sorting.match import SHADOW
 from spikesort.sorting.parallel import Workers
-from spikesort.sorting.result import Injection
 from spikesort.sorting.signal import Chunk, Signal
 from spikesort.sorting.templates import Spikes, Template
 from spikesort.sorting.waveforms import add

@@ -7,8 +7,9 @@ from functools import partial
 
 import numpy as np
 
-from spikesort.settings import Settings
-from spikesort.sorting.arrays import Doubles, Floats, evenly
+from apicopter.arrays import Doubles
+from spikesort.core.settings import Settings
+from spikesort.sorting.arrays import Floats, evenly
 from spikesort.sorting.cluster import cluster, principal_axes, wavelets
 from spikesort.sorting.detect import detect, smooth
 from spikesort.sorting.groups import Group, join, merge, split

@@ -5,7 +5,8 @@ from __future__ import annotations
 import numpy as np
 from scipy import ndimage
 
-from spikesort.sorting.arrays import Floats, deviation, kernel
+from apicopter.kernels import kernel
+from spikesort.sorting.arrays import Floats, deviation
 from spikesort.sorting.detect import smooth
 from spikesort.sorting.parallel import Workers
 from spikesort.sorting.signal import Signal

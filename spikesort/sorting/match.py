@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from apicopter.arrays import Doubles, Flags
 from spikesort.sorting import pursuit
-from spikesort.sorting.arrays import Doubles, Flags, Floats
+from spikesort.sorting.arrays import Floats
 from spikesort.sorting.detect import largest_neighbour
 from spikesort.sorting.signal import Chunk
 from spikesort.sorting.templates import DISCHARGE_SPREAD, Spikes, Template

@@ -5,8 +5,9 @@ from __future__ import annotations
 import numpy as np
 from scipy import fft
 
-from spikesort.sorting.arrays import Doubles, Floats, deviation, evenly
-from spikesort.sorting.result import Excerpt, Noise, Unit
+from apicopter.arrays import Doubles
+from spikesort.core.sorting import Excerpt, Noise, Unit
+from spikesort.sorting.arrays import Floats, deviation, evenly
 from spikesort.sorting.signal import Signal
 from spikesort.sorting.waveforms import cut
 from spikesort.sorting.whiten import HIGH_HZ, LOW_HZ, band_pass

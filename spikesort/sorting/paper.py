@@ -10,9 +10,10 @@ import numpy as np
 from scipy import ndimage
 from scipy.spatial import KDTree
 
-from spikesort.errors import InputError
-from spikesort.settings import Settings
-from spikesort.sorting.arrays import MAD_TO_SIGMA, Doubles, Floats, Ints, deviation, evenly
+from apicopter.arrays import Doubles, Ints
+from apicopter.errors import InputError
+from spikesort.core.settings import Settings
+from spikesort.sorting.arrays import MAD_TO_SIGMA, Floats, deviation, evenly
 from spikesort.sorting.cluster import cluster, principal_axes, wavelets
 from spikesort.sorting.detect import peaks
 from spikesort.sorting.inject import Detector

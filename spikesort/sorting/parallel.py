@@ -9,7 +9,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import TypeVar
 
-from spikesort.progress import Progress, silent
+from apicopter.progress import Progress, silent
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")

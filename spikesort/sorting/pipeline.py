@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from threadpoolctl import threadpool_limits
 
-from spikesort.errors import InputError
-from spikesort.progress import Progress, silent
-from spikesort.recording import Recording
-from spikesort.settings import Settings
+from apicopter.errors import InputError
+from apicopter.progress import Progress, silent
+from spikesort.core.recording import Recording
+from spikesort.core.settings import Settings
+from spikesort.core.sorting import Sorting
 from spikesort.sorting import paper
 from spikesort.sorting.cancel import fit_canceller
 from spikesort.sorting.clean import clean
@@ -17,7 +18,6 @@ from spikesort.sorting.match import Matcher
 from spikesort.sorting.noise import measure_noise, take_excerpt
 from spikesort.sorting.parallel import Workers, default_threads
 from spikesort.sorting.quality import rate_units
-from spikesort.sorting.result import Sorting
 from spikesort.sorting.signal import Signal
 from spikesort.sorting.templates import Spikes
 from spikesort.sorting.wires import MIN_SECONDS, Wires, survey

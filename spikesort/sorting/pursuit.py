@@ -12,7 +12,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from spikesort.sorting.arrays import Doubles, Floats, inner_kernel, kernel
+from apicopter.arrays import Doubles
+from apicopter.kernels import inner_kernel, kernel
+from spikesort.sorting.arrays import Floats
 from spikesort.sorting.waveforms import PHASES, SINC, SINC_LEAD, SINC_TAPS
 
 UNIT, POSITION, SIZE, GAIN = range(4)

@@ -6,9 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from spikesort.sorting.arrays import Doubles, Floats, deviation, evenly
+from apicopter.arrays import Doubles
+from spikesort.core.sorting import Measures, Quality, Unit
+from spikesort.sorting.arrays import Floats, deviation, evenly
 from spikesort.sorting.inject import Train
-from spikesort.sorting.result import Measures, Quality, Unit
 from spikesort.sorting.signal import Signal
 from spikesort.sorting.templates import DISCHARGE_SPREAD
 from spikesort.sorting.trains import contamination, keeps_time, mains_lock_hz

@@ -8,8 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from spikesort.errors import InputError
-from spikesort.sorting.arrays import Doubles, Flags, Floats, Ints, runs
+from apicopter.arrays import Doubles, Flags, Ints
+from apicopter.errors import InputError
+from spikesort.sorting.arrays import Floats, runs
 
 CHUNK_S = 5.0
 MARGIN_S = 0.03  # on each side of a chunk: several spikes long

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from spikesort.sorting.arrays import Doubles, Flags, Floats, Ints, deviation, evenly
+from apicopter.arrays import Doubles, Flags, Ints
+from spikesort.sorting.arrays import Floats, deviation, evenly
 
 TREND_SPIKES = 81  # a unit's size is followed with the median of this many
 TREND_POINTS = 200

@@ -5,7 +5,8 @@ from __future__ import annotations
 import numpy as np
 from scipy import special
 
-from spikesort.sorting.arrays import Doubles, evenly
+from apicopter.arrays import Doubles
+from spikesort.sorting.arrays import evenly
 
 RESOLVED_S = 1.1e-3  # spikes at least this far apart are both found
 REFRACTORY_S = 2.5e-3

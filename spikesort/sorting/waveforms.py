@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from spikesort.sorting.arrays import Doubles, Floats, Ints, inner_kernel, kernel
+from apicopter.arrays import Doubles, Ints
+from apicopter.kernels import inner_kernel, kernel
+from spikesort.sorting.arrays import Floats
 
 WINDOW_S = 4e-3
 BEFORE_PEAK = 0.4  # of a window

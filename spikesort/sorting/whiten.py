@@ -9,7 +9,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 from scipy import fft, ndimage
 
-from spikesort.sorting.arrays import Doubles, Flags, Floats, deviation, evenly
+from apicopter.arrays import Doubles, Flags
+from spikesort.sorting.arrays import Floats, deviation, evenly
 
 LOW_HZ = 220.0
 HIGH_HZ = 7000.0

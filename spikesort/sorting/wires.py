@@ -6,9 +6,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from spikesort.errors import InputError
-from spikesort.recording import Recording
-from spikesort.sorting.arrays import Flags, Floats, evenly, kernel
+from apicopter.arrays import Flags
+from apicopter.errors import InputError
+from apicopter.kernels import kernel
+from spikesort.core.recording import Recording
+from spikesort.sorting.arrays import Floats, evenly
 
 RATE_LIMITS_HZ = (10_000, 50_000)
 RATE_TOLERANCE = 0.01  # a nominal 10 kHz may be measured a little lower

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from spikesort.core.terrain_settings import TerrainSettings
+from spikesort.core.track import Track
 from spikesort.flight.drivers.result import VIEW, Covariate
-from spikesort.flight.track import Track
-from spikesort.io.terrain_settings import TerrainSettings
 from spikesort.vision.poses import poses
 from spikesort.vision.terrain import Terrain
 from spikesort.vision.views import view_covariates

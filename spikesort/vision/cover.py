@@ -6,7 +6,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from spikesort.sorting.arrays import Doubles, Floats, kernel
+from apicopter.arrays import Doubles
+from apicopter.kernels import kernel
+from spikesort.sorting.arrays import Floats
 from spikesort.vision.frame import Grid
 from spikesort.vision.holes import fill, halve
 from spikesort.vision.rays import Bytes, Index

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from spikesort.errors import InputError, require_extra
+from apicopter.errors import InputError, require_extra
 
 if TYPE_CHECKING:
     from pyproj import CRS, Transformer

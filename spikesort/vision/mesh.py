@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
-from spikesort.sorting.arrays import Doubles, Ints
+from apicopter.arrays import Doubles, Ints
 from spikesort.vision.frame import Grid, cell_centres
 from spikesort.vision.rays import Bytes
 

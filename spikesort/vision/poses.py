@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from spikesort.errors import InputError
+from apicopter.errors import InputError
+from spikesort.core.track import Track
 from spikesort.flight.motion import POSITION_SIGMA_S, resample
 from spikesort.flight.series import Series
-from spikesort.flight.track import Track
 
 if TYPE_CHECKING:
-    from spikesort.io.terrain_settings import TerrainSettings
+    from spikesort.core.terrain_settings import TerrainSettings
     from spikesort.vision.terrain import Terrain
 
 # The log and the map can be metres out, but the eye is never lower than on a copter that has landed.

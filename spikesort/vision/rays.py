@@ -12,7 +12,9 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from spikesort.sorting.arrays import Doubles, Floats, Ints, kernel
+from apicopter.arrays import Doubles, Ints
+from apicopter.kernels import kernel
+from spikesort.sorting.arrays import Floats
 
 Bytes = NDArray[np.uint8]
 Index = np.uint64  # spares numba its check for indices that count from the end

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import ndimage
 
-from spikesort.sorting.arrays import Doubles
+from apicopter.arrays import Doubles
 from spikesort.vision.frame import Grid
 from spikesort.vision.holes import fill
 from spikesort.vision.rays import meet_grid, meet_plain, pyramid

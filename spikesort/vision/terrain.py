@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spikesort.errors import InputError
-from spikesort.sorting.arrays import Doubles
+from apicopter.arrays import Doubles
+from apicopter.errors import InputError
 from spikesort.vision.cover import Cover, shaded
 from spikesort.vision.frame import Bounds, Frame, Grid, cell_centres, known_places
 from spikesort.vision.mesh import Mesh

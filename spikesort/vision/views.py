@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
+from apicopter.progress import Progress, silent
 from spikesort.flight.series import Series
-from spikesort.progress import Progress, silent
 from spikesort.vision.eye import acceptance, ommatidia
 from spikesort.vision.poses import Poses
 

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
+from apicopter.errors import InputError
 from behaviour import video as module
 from behaviour.detour.simulated import write_video
 from behaviour.video import open_camera, open_video
-from spikesort.errors import InputError
 
 
 def steps(path, rate_hz=25, codec="MJPG"):

@@ -8,7 +8,7 @@ from benchmarks.board.trials import pattern
 from firmware import card, selftest, storage, wiring
 from ground.sim.board import Board
 from ground.sim.board.folder import FolderCard
-from spikesort.io.card.blocks import scan
+from spikesort.io.recordings.card.blocks import scan
 
 
 @pytest.fixture

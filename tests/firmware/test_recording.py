@@ -4,7 +4,7 @@ import pytest
 
 from benchmarks.board import cpu, recording, rig
 from firmware import card, storage
-from spikesort.io.card.blocks import scan
+from spikesort.io.recordings.card.blocks import scan
 
 pytestmark = pytest.mark.skipif(
     not rig.MICROPYTHON.exists(), reason="there is no MicroPython for this system"

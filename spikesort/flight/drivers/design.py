@@ -7,14 +7,14 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from apicopter.place import parse_place
+from spikesort.core.settings import FlightSettings
+from spikesort.core.track import Track
 from spikesort.flight.drivers.bins import Bins
 from spikesort.flight.drivers.landmarks import infer_feeder, sun_azimuth_deg
 from spikesort.flight.drivers.result import FEEDER, HEADING, HIVE, PLACE, SPEED, SUN, Covariate
 from spikesort.flight.motion import metres_from, resample
 from spikesort.flight.series import Series
-from spikesort.flight.track import Track
-from spikesort.place import parse_place
-from spikesort.settings import FlightSettings
 
 Columns = NDArray[np.float64]
 

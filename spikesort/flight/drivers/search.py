@@ -7,6 +7,8 @@ from collections.abc import Sequence
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from spikesort.core.settings import FlightSettings
+from spikesort.core.sorting import Sorting, Unit
 from spikesort.flight.drivers.bins import MIN_BLOCK_S, Bins
 from spikesort.flight.drivers.design import build_groups, turning_columns
 from spikesort.flight.drivers.poisson import Models
@@ -16,8 +18,6 @@ from spikesort.flight.link import BIN_S
 from spikesort.flight.motion import measure_motion
 from spikesort.flight.rates import seen_s
 from spikesort.flight.result import Flight, Link
-from spikesort.settings import FlightSettings
-from spikesort.sorting.result import Sorting, Unit
 
 MIN_SPIKES = 50
 

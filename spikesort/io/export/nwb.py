@@ -17,18 +17,18 @@ from pynwb.epoch import TimeIntervals
 from pynwb.file import Subject
 from pynwb.misc import Units
 
-from spikesort.flight.track import Track
+from apicopter.files.inputs import sha256
+from apicopter.files.output import SUMMARY, replace_file
+from apicopter.progress import Progress
+from apicopter.settings import flag
+from spikesort.core.recording import Recording
+from spikesort.core.track import Track
 from spikesort.io.export.seal import is_sealed, seal
 from spikesort.io.export.settings import Metadata
 from spikesort.io.export.signal import PIECE_FRAMES, SAMPLE, pieces
-from spikesort.io.files import sha256
-from spikesort.io.output import SUMMARY, replace_file
-from spikesort.io.recordings import parse_start
+from spikesort.io.recordings.reader import parse_start
+from spikesort.io.results.stored import Stored
 from spikesort.io.spikes.nwb import MARKERS, TRACK_SERIES, UNKNOWN_START
-from spikesort.io.stored import Stored
-from spikesort.progress import Progress
-from spikesort.recording import Recording
-from spikesort.settings import flag
 
 UNKNOWN = "unknown"
 ANY_AGE = "P0D/"  # NWB's way to say zero days or older

@@ -9,15 +9,15 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from spikesort.errors import InputError
-from spikesort.io.csv_text import write_csv
+from apicopter.errors import InputError
+from apicopter.files.output import SUMMARY, draft_folder
+from apicopter.progress import Progress
+from apicopter.tables.csv_text import write_csv
+from spikesort.core.recording import Recording
 from spikesort.io.export.signal import SAMPLE, write_samples
-from spikesort.io.output import SUMMARY, draft_folder
+from spikesort.io.results.stored import TRACK, Stored
 from spikesort.io.spikes.kinds import PHY_PARAMS
 from spikesort.io.spikes.phy import GROUPS, KEPT_TRACK
-from spikesort.io.stored import TRACK, Stored
-from spikesort.progress import Progress
-from spikesort.recording import Recording
 
 SIGNAL = "signal.dat"
 LABELS = {"good": "good", "multi": "mua", "noise": "noise"}

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from spikesort.errors import require_extra
-from spikesort.progress import Progress, silent
-from spikesort.settings import Settings
+from apicopter.errors import require_extra
+from apicopter.progress import Progress, silent
+from spikesort.core.settings import Settings
 
 if TYPE_CHECKING:
     from spikeinterface.core import BaseRecording, BaseSorting

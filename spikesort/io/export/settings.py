@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 
-from spikesort.errors import InputError
-from spikesort.settings import Checked, setting
+from apicopter.errors import InputError
+from apicopter.settings import Checked, setting
 
 # An ISO 8601 duration in calendar units, or a range of them with an open end.
 _DURATION = r"P(?=\d)(\d+Y)?(\d+M)?(\d+W)?(\d+D)?"

@@ -10,12 +10,12 @@ from typing import BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
-from spikesort.errors import InputError
+from apicopter.errors import InputError
+from apicopter.files.output import replace_file
+from apicopter.progress import Progress
+from spikesort.core.recording import Recording
 from spikesort.io.export.seal import SEAL_BYTES, is_sealed, seal
-from spikesort.io.output import replace_file
-from spikesort.io.wav import FLOAT
-from spikesort.progress import Progress
-from spikesort.recording import Recording
+from spikesort.io.recordings.wav import FLOAT
 
 PIECE_FRAMES = 1 << 17
 SAMPLE = np.dtype("<f4")

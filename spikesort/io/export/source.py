@@ -9,12 +9,12 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
-from spikesort.errors import InputError
-from spikesort.io.files import open_input, sha256
-from spikesort.io.recordings import open_recording
-from spikesort.io.settings import ReadSettings
-from spikesort.io.stored import Stored
-from spikesort.recording import Recording
+from apicopter.errors import InputError
+from apicopter.files.inputs import open_input, sha256
+from spikesort.core.read_settings import ReadSettings
+from spikesort.core.recording import Recording
+from spikesort.io.recordings.reader import open_recording
+from spikesort.io.results.stored import Stored
 
 
 def open_source(result: Stored, paths: Sequence[Path]) -> Recording:

@@ -11,10 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 from spikeinterface.core import BaseRecording, BaseRecordingSegment, NumpySorting
 
-from spikesort.errors import InputError
-from spikesort.progress import Progress
-from spikesort.recording import Recording
-from spikesort.settings import Settings
+from apicopter.errors import InputError
+from apicopter.progress import Progress
+from spikesort.core.recording import Recording
+from spikesort.core.settings import Settings
 from spikesort.sorting import sort
 from spikesort.sorting.cancelled import cancel_noise
 

@@ -7,9 +7,10 @@ import re
 from pathlib import Path
 from typing import Literal
 
-from spikesort.io.content import TEXT, wide_encoding
-from spikesort.io.files import open_input
-from spikesort.io.headings import Headings, column_key
+from apicopter.files.inputs import open_input
+from apicopter.files.text import wide_encoding
+from apicopter.tables.headings import Headings, column_key
+from spikesort.io.content import TEXT
 
 Kind = Literal["phy", "nwb", "table"]
 

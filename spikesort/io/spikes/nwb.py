@@ -10,11 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 from pynwb import NWBHDF5IO, NWBFile
 
-from spikesort.errors import InputError
-from spikesort.flight.track import Track
+from apicopter.errors import InputError
+from spikesort.core.recording import Marker
+from spikesort.core.track import Track
+from spikesort.io.spikes.spike_times import SpikeTimes
 from spikesort.io.spikes.trains import Context, gather
-from spikesort.recording import Marker
-from spikesort.spike_times import SpikeTimes
 
 MARKERS = "markers"
 UNKNOWN_START = datetime(1970, 1, 1, tzinfo=UTC)

@@ -11,14 +11,14 @@ from pathlib import Path
 
 import numpy as np
 
-from spikesort.errors import InputError
-from spikesort.io.files import open_input
-from spikesort.io.output import SUMMARY
+from apicopter.errors import InputError
+from apicopter.files.inputs import open_input
+from apicopter.files.output import SUMMARY
+from apicopter.tables.reader import read_table
+from spikesort.io.results.stored import find_result
 from spikesort.io.spikes.kinds import PHY_PARAMS, PHY_TIMES
+from spikesort.io.spikes.spike_times import SpikeTimes
 from spikesort.io.spikes.trains import Context, context_of, gather
-from spikesort.io.stored import find_result
-from spikesort.io.table import read_table
-from spikesort.spike_times import SpikeTimes
 
 GROUPS = "cluster_group.tsv"
 # The curator's labels come before the sorter's.

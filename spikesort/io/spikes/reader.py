@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections.abc import Sequence
 from pathlib import Path
 
-from spikesort.errors import InputError, require_extra
-from spikesort.io.recordings import with_start
-from spikesort.io.settings import ReadSettings, TableSettings
+from apicopter.errors import InputError, require_extra
+from apicopter.tables.settings import TableSettings
+from spikesort.core.read_settings import ReadSettings
+from spikesort.core.recording import Recording
+from spikesort.io.recordings.reader import with_start
 from spikesort.io.spikes.kinds import spike_kind
 from spikesort.io.spikes.phy import read_phy
 from spikesort.io.spikes.table import read_spike_table
-from spikesort.recording import Recording
 
 
 def open_spike_times(

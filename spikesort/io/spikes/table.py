@@ -8,15 +8,15 @@ from pathlib import Path
 
 import numpy as np
 
-from spikesort.errors import InputError
-from spikesort.io.cells import MISSING
-from spikesort.io.files import label, open_input
-from spikesort.io.settings import TableSettings
+from apicopter.errors import InputError
+from apicopter.files.inputs import label, open_input
+from apicopter.tables.cells import MISSING
+from apicopter.tables.reader import read_table
+from apicopter.tables.settings import TableSettings
+from spikesort.io.results.stored import SPIKES, TRACK, find_result
 from spikesort.io.spikes.kinds import COLUMNS, HEAD_BYTES, spike_columns
+from spikesort.io.spikes.spike_times import SpikeTimes
 from spikesort.io.spikes.trains import Context, context_of, gather
-from spikesort.io.stored import SPIKES, TRACK, find_result
-from spikesort.io.table import read_table
-from spikesort.spike_times import SpikeTimes
 
 # No insect's neuron fires this seldom. Such a median interval means milliseconds or samples.
 SLOWEST_INTERVAL_S = 10.0

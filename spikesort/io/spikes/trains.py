@@ -12,13 +12,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from spikesort.errors import InputError
-from spikesort.flight.track import Track
-from spikesort.io.stored import Stored
-from spikesort.io.utc import parse_utc
-from spikesort.recording import Marker
-from spikesort.sorting.result import Quality
-from spikesort.spike_times import SpikeTimes, Train
+from apicopter.errors import InputError
+from apicopter.tables.utc import parse_utc
+from spikesort.core.recording import Marker
+from spikesort.core.sorting import Quality
+from spikesort.core.track import Track
+from spikesort.io.results.stored import Stored
+from spikesort.io.spikes.spike_times import SpikeTimes, Train
 
 MAX_HOURS = 12
 # The link test's draws grow with the square of this number.

@@ -8,13 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
+from spikesort.core.sorting import Sorting
+from spikesort.core.terrain_settings import TerrainSettings
 from spikesort.flight.link import MIN_SPIKES
 from spikesort.flight.motion import measure_motion
 from spikesort.flight.rates import bin_rate, seen_s
 from spikesort.flight.result import Flight, Link, Motion
 from spikesort.flight.series import Series
-from spikesort.io.terrain_settings import TerrainSettings
-from spikesort.sorting.result import Sorting
 from spikesort.vision.poses import Poses, poses
 from spikesort.vision.projection.chance import BIN_S, BLOCK_S, Evidence, weigh
 from spikesort.vision.projection.result import Map, Projection, Projections, RateMaps, Region, Window

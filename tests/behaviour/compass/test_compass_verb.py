@@ -6,14 +6,14 @@ import numpy as np
 import pytest
 from geographiclib.geodesic import Geodesic
 
+from apicopter.errors import InputError
+from apicopter.files.inputs import sha256
 from behaviour.cli import main
 from behaviour.compass.settings import IntegrateSettings
 from behaviour.compass.verb import integrate
-from spikesort.errors import InputError
-from spikesort.flight.track import Track
-from spikesort.io.covariates import read_covariates
-from spikesort.io.files import sha256
-from spikesort.io.track_csv import write_track_csv
+from spikesort.core.track import Track
+from spikesort.io.logs.track_csv import write_track_csv
+from spikesort.io.results.covariates import read_covariates
 
 HOME = -33.9, 151.2
 START = datetime(2026, 6, 1, 9, 30, tzinfo=UTC)

@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from apicopter.errors import InputError
 from behaviour.dancing.curve import PUBLISHED, fit_curve
 from behaviour.dancing.verb import dance
-from spikesort.errors import InputError
 
 METRES = np.array([100, 300, 600, 1000, 2000.0])
 

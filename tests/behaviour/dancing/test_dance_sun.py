@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from apicopter.errors import InputError
 from behaviour.dancing.sun import compass_bearing_deg, sun_position_deg
-from spikesort.errors import InputError
 
 # The worked example of NREL's solar position algorithm (Reda and Andreas 2004).
 GOLDEN = 39.742476, -105.1786

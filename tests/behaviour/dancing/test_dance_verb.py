@@ -6,10 +6,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from apicopter.errors import InputError
 from behaviour.cli import main
 from behaviour.dancing.settings import DanceSettings, parse_zone
 from behaviour.dancing.verb import dance
-from spikesort.errors import InputError
 
 # At this place and time, the sun is at 194.34 degrees (Reda and Andreas 2004).
 HIVE, MOMENT = "39.742476,-105.1786", datetime(2003, 10, 17, 19, 30, 30, tzinfo=UTC)

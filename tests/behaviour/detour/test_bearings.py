@@ -5,10 +5,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from apicopter.errors import InputError
 from behaviour.detour.animals import Animal
 from behaviour.detour.bearings import expected_deg, take_bearings
 from behaviour.detour.settings import TunnelSettings
-from spikesort.errors import InputError
 
 PLACE = {"exit_px": "500,400", "tunnel_deg": 0, "px_per_m": 100}
 

@@ -3,12 +3,12 @@ import csv
 import numpy as np
 import pytest
 
+from apicopter.errors import InputError
 from behaviour.cli import main
 from behaviour.detour.contrast import Scale
 from behaviour.detour.settings import TrackSettings, TunnelSettings
 from behaviour.detour.simulated import write_video
 from behaviour.detour.verb import track
-from spikesort.errors import InputError
 
 Y, X = np.mgrid[:120, :160]
 CROSSING = np.linspace(20 + 100j, 140 + 30j, 25)

@@ -7,12 +7,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from apicopter.errors import InputError
 from behaviour.cli import main
 from behaviour.following.published import findings
 from behaviour.following.settings import FollowSettings
 from behaviour.following.simulated import followers
 from behaviour.following.verb import follow
-from spikesort.errors import InputError
 
 HEADER = "bee,phase,heading_deg,left_deg,right_deg\n"
 

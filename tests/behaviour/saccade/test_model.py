@@ -6,6 +6,7 @@ import pytest
 from sklearn.ensemble import RandomForestClassifier
 from sklearn.neural_network import MLPRegressor
 
+from apicopter.errors import InputError
 from behaviour.cli import main
 from behaviour.saccade import demo, study, training
 from behaviour.saccade.detection import intervals_s
@@ -13,7 +14,6 @@ from behaviour.saccade.features import N_FEATURES, UNIT_DEG_S, Windows
 from behaviour.saccade.model_file import read_model
 from behaviour.saccade.simulate import score, simulate
 from behaviour.saccade.verb import saccades, train_saccades
-from spikesort.errors import InputError
 
 # Written by format 1 from simulated flights, and never to be written again.
 KEPT = Path(__file__).with_name("model-format-1.json")

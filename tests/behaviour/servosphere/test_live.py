@@ -11,11 +11,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from apicopter.errors import InputError
 from behaviour.cli import main
 from behaviour.servosphere import board, camera, loop, result
 from behaviour.servosphere.sim.motors import Motors
 from behaviour.servosphere.verb import treadmill
-from spikesort.errors import InputError
 
 pty = pytest.importorskip("pty")
 STORED = Path(__file__).with_name("calibration_1.json")

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from apicopter.errors import InputError
 from behaviour.servosphere.board import RigError
 from behaviour.servosphere.calibrate import calibrate
 from behaviour.servosphere.calibration import read_calibration, write_calibration
@@ -15,7 +16,6 @@ from behaviour.servosphere.loop import Frame
 from behaviour.servosphere.settings import Geometry, RunSettings
 from behaviour.servosphere.sim.trial import trial
 from behaviour.servosphere.sim.world import Scenario, World
-from spikesort.errors import InputError
 
 SMALL = Scenario(width_px=160, frame_s=0.008, roll_deg=-130, mirrored=True)
 STORED = Path(__file__).with_name("calibration_1.json")

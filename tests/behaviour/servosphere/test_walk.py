@@ -6,12 +6,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from apicopter.errors import InputError
 from behaviour.cli import main
 from behaviour.servosphere.path import Samples
 from behaviour.servosphere.settings import WalkSettings
 from behaviour.servosphere.verb import treadmill
 from behaviour.servosphere.walk import analyse
-from spikesort.errors import InputError
 
 MM = WalkSettings(unit="mm")
 

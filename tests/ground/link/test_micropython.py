@@ -9,7 +9,7 @@ import pytest
 
 from firmware import card
 from ground.link.usb import UsbLink
-from spikesort.io.card.reader import read_card
+from spikesort.io.recordings.card.reader import read_card
 
 BOARD = """
 import sys

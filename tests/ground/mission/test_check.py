@@ -6,9 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from matplotlib.path import Path as Polygon
 
+from apicopter.errors import InputError
 from ground.mission import Point, RouteSettings, Site, check_route, plan_route
 from ground.mission.fence import Fence
-from spikesort.errors import InputError
 
 BOX = [-150 - 150j, -150 + 150j, 150 + 150j, 150 - 150j]
 

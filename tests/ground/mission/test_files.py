@@ -10,6 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pymavlink.mavwp import MAVWPLoader
 
+from apicopter.errors import InputError
 from ground.mission import (
     Point,
     RouteSettings,
@@ -20,7 +21,6 @@ from ground.mission import (
     save_site,
     write_mission,
 )
-from spikesort.errors import InputError
 
 STORED_SITE = Path(__file__).parent / "data" / "site-format-1.json"
 KML = "{http://www.opengis.net/kml/2.2}"

@@ -3,8 +3,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from apicopter.errors import InputError
 from ground.mission import Item, Route, RouteSettings, plan_route, same_mission
-from spikesort.errors import InputError
 
 HOME = Item(16, 0, lat=52.46, lon=13.29)
 WAYPOINT = Item(16, 3, lat=52.461, lon=13.29, alt_m=15)

@@ -5,8 +5,8 @@ import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
 
+from apicopter.errors import InputError
 from ground.mission import Point, Route, RouteSettings, Site, plan_route
-from spikesort.errors import InputError
 
 
 def turns_deg(path):

@@ -13,8 +13,8 @@ from ground.mission import RouteSettings
 from ground.sim.copter import Copter
 from ground.sim.parameters import FACTORY
 from ground.sim.rehearsal import SITE, TRUTH
-from spikesort.io.results import write_truth
-from spikesort.io.tlog import ATTITUDE, POSITION, TlogMessages
+from spikesort.io.logs.tlog import ATTITUDE, POSITION, TlogMessages
+from spikesort.io.results.tables import write_truth
 
 TWO_ROUNDS = RouteSettings(rounds=2)
 OTHER = RouteSettings(rounds=2, speed_m_s=8, overshoot_m=50, shuffle=True, mirror=True)

@@ -4,11 +4,11 @@ import time
 
 import pytest
 
+from apicopter.errors import InputError
 from firmware import card
 from ground.session import SessionError
-from spikesort.errors import InputError
-from spikesort.io.card.part import read_part
-from spikesort.io.recordings import read_recording
+from spikesort.io.recordings.card.part import read_part
+from spikesort.io.recordings.reader import read_recording
 
 NAME = "REC00001.BEE"
 

@@ -6,9 +6,9 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
+from apicopter.errors import InputError
 from ground.mission import load_site, read_mission
 from ground.session import Session, Trial, recordings
-from spikesort.errors import InputError
 
 DATA = Path(__file__).parent / "data"
 

@@ -11,7 +11,7 @@ from ground.sim.rehearsal import Rehearsal
 from ground.sim.settings import RehearsalSettings
 from ground.sim.world import BOARD_STEP_S
 from spikesort.cli import main as spikesort
-from spikesort.io.results import write_truth
+from spikesort.io.results.tables import write_truth
 
 
 def test_a_flight_is_sorted_from_its_card_alone_and_its_track_is_the_copters(tmp_path):

@@ -7,12 +7,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import signal
 
+from apicopter.errors import InputError
 from hardware.checks import build, hold_up, power
 from hardware.circuits import boards
 from hardware.parts.passives import resistor, x7r
 from hardware.parts.power import BULK_CAPACITOR, STEP_DOWN, SUPERCAPACITOR, SURGE_CLAMP
 from hardware.parts.spec import Figure
-from spikesort.errors import InputError
 
 
 def but(spec, **figures):

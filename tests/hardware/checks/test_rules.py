@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import pytest
 
+from apicopter.errors import InputError
 from hardware.capture import OPEN, Net, block, capture, place, supply
 from hardware.checks import build, rules
 from hardware.circuits import boards
@@ -11,7 +12,6 @@ from hardware.parts.connectors import GPS
 from hardware.parts.digital import SI8641
 from hardware.parts.passives import c0g, resistor
 from hardware.parts.power import quiet_regulator
-from spikesort.errors import InputError
 
 FORGOTTEN = object()
 

@@ -4,10 +4,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from apicopter.errors import InputError
 from hardware.mechanics import fit, model
 from hardware.mechanics.balance import balance
 from hardware.mechanics.vibration import arm_of
-from spikesort.errors import InputError
 
 pytestmark = pytest.mark.skipif(not shutil.which("openscad"), reason="OpenSCAD is not installed")
 

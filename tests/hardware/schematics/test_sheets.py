@@ -10,6 +10,7 @@ import schemdraw
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from apicopter.errors import InputError
 from hardware.netlist import Component, Netlist
 from hardware.parts.passives import resistor
 from hardware.schematics import build, proof
@@ -17,7 +18,6 @@ from hardware.schematics.compose import compose
 from hardware.schematics.layout import DIRECTIONS, Panel, Sheet, Spot
 from hardware.schematics.paint import UNIT, paint, symbol_elements
 from hardware.schematics.sheets import head_stage
-from spikesort.errors import InputError
 
 
 @pytest.fixture(scope="module")

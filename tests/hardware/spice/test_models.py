@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
+from apicopter.errors import InputError
 from hardware.parts.analog import BAV199, OPA2320
 from hardware.spice import models, ngspice
 from hardware.spice.deck import OPTIONS
-from spikesort.errors import InputError
 
 BENCH = f"{models.op_amp(OPA2320)}\n{OPTIONS}\nVhigh high 0 2.5\nVlow low 0 -2.5\n"
 

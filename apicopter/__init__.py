@@ -1,0 +1,1 @@
+"""The base of all packages, which knows nothing of neurons: errors, settings, files, tables and commands."""

@@ -1,0 +1,1 @@
+"""Opening what users give, and writing outputs whole or not at all."""

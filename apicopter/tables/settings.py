@@ -1,0 +1,32 @@
+"""What a user may say about a table that it leaves open. Imports no numeric library."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+from apicopter.settings import Checked, setting
+
+
+def _decimal() -> Any:
+    return setting(
+        None, str, "Tables: the decimal mark, where 1,234 could be either.", choices=("point", "comma")
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class TableSettings(Checked):
+    """What a user may say about a table that it leaves open."""
+
+    columns: str | None = setting(
+        None,
+        str,
+        'Tables: the heading or number of columns that are not recognised, as in "lat=Breite,alt_ft=4".',
+    )
+    decimal: str | None = _decimal()
+    date_order: str | None = setting(
+        None, str, "Tables: how to read a date such as 06/07/2026.", choices=("dmy", "mdy", "ymd")
+    )
+    encoding: str | None = setting(
+        None, str, "Tables: the code page, such as cp1250, if it is not Unicode or Windows-1252."
+    )

@@ -1,0 +1,1 @@
+"""The types that pass between the layers: recording, clock, track, sorting, and the settings."""

@@ -1,1 +1,0 @@
-"""Recordings from other labs: what Neo reads, NWB, NumPy, MATLAB and sample columns in CSV."""

@@ -1,0 +1,1 @@
+"""Flight logs. Each module of `formats` reads one format, and `reader` opens any of them."""

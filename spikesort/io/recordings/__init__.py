@@ -1,0 +1,1 @@
+"""Recordings. Each module of `formats` reads one format, and `reader` opens any of them."""

@@ -1,0 +1,1 @@
+"""The folders that the commands write, and reading them back."""

@@ -1,0 +1,1 @@
+"""Maps of the land: heights, orthophotos and meshes."""
