@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -68,9 +69,14 @@ def show_recording(facts: dict[str, Any]) -> None:
 
 
 def _link(link: Link) -> str:
+    from spikesort.report.verdict import p_clause  # here, so that --help loads no numeric library
+
     if link.best is None:
         return f"not tested against turns ({link.reason.removeprefix('it was not tested: ')})"
+    p = p_clause(link.best.p, link.best.p_at_floor)
+    if not "≤".encode(sys.stdout.encoding or "utf-8", "ignore"):  # output redirected on Windows
+        p = p.replace("≤", "<=")
     if link.verdict == "not linked":
-        return f"not linked to turns (p = {link.best.p:.2g})"
-    figures = f"r = {link.best.r:.2f}, latency {link.best.latency_s:.2f} s, p = {link.best.p:.2g}"
+        return f"not linked to turns ({p})"
+    figures = f"r = {link.best.r:.2f}, latency {link.best.latency_s:.2f} s, {p}"
     return f"linked to turns ({figures})" if link.verdict == "linked" else f"confounded ({link.reason})"

@@ -13,7 +13,7 @@ from spikesort.core.track import Track
 from spikesort.flight.confound import Slope, check_detection, size_follows_rate
 from spikesort.flight.latency import Fit, fit_latency
 from spikesort.flight.motion import measure_motion
-from spikesort.flight.nulls import p_values, phase_null, shift_null
+from spikesort.flight.nulls import p_floor, p_values, phase_null, shift_null
 from spikesort.flight.rates import bin_rate, seen_s
 from spikesort.flight.result import Correlation, Link
 from spikesort.flight.series import Series, rolling_mean, sliding_pearson
@@ -96,20 +96,24 @@ class LinkTest:
         rng = np.random.default_rng(SEED)
         fits = [fit_latency(data.rate, turning, self.turns, self.lags, rng) for turning in data.turning]
 
-        p = np.zeros(len(fits))
+        p, draws = np.zeros(len(fits)), max(MIN_DRAWS, DRAWS_PER_UNIT * units)
         for build in (shift_null, phase_null):
             null = build(data, self.turns, self.lags)
             observed = np.array(
                 [null.observed[row, fit.index] * np.sign(fit.score) for row, fit in enumerate(fits)]
             )
-            p = np.maximum(p, p_values(null, observed, max(MIN_DRAWS, DRAWS_PER_UNIT * units), rng))
+            p = np.maximum(p, p_values(null, observed, draws, rng))
+        at_floor = p <= p_floor(draws)
         p = np.minimum(p * units, 1)
 
         if (p[0] < ALPHA) != (p[1] < ALPHA):
             row = int(p[1] < ALPHA)
         else:
             row = int(p[1] < ALPHA and abs(fits[1].score) > SIGNED_MARGIN * abs(fits[0].score))
-        correlations = [self._correlation(rate_hz, each, fit, p[each]) for each, fit in enumerate(fits)]
+        correlations = [
+            self._correlation(rate_hz, each, fit, p[each], at_floor=bool(at_floor[each]))
+            for each, fit in enumerate(fits)
+        ]
         link = Link(
             verdict="not linked",
             reason="its rate fits the turns no better than an unrelated rate can by chance",
@@ -145,7 +149,7 @@ class LinkTest:
         unchecked = "; without the signal, the motors' noise was not ruled out" if no_signal else ""
         return replace(link, verdict="linked", reason=finding + unchecked)
 
-    def _correlation(self, rate_hz: Series, row: int, fit: Fit, p: float) -> Correlation:
+    def _correlation(self, rate_hz: Series, row: int, fit: Fit, p: float, *, at_floor: bool) -> Correlation:
         rate = rolling_mean(np.where(self.turns.usable, rate_hz, np.nan), self.smooth_bins)
         turning = rolling_mean(self.turns.turning[row], self.smooth_bins)
         curve = sliding_pearson(rate, turning, self.lags, min_pairs=0)
@@ -154,6 +158,7 @@ class LinkTest:
             latency_s=fit.latency_s,
             latency_interval_s=fit.interval_s,
             p=float(p),
+            p_at_floor=at_floor,
             latencies_s=self.lags.astype(float) * BIN_S,
             curve=curve,
         )

@@ -11,6 +11,7 @@ So each null moves parts of the data independently, and each is blind where the 
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
@@ -101,6 +102,11 @@ def p_values(null: Null, observed: Series, draws: int, rng: np.random.Generator)
         beaten += (best[:, None] >= observed - 1e-4).sum(0)
         drawn += BATCH
     return (beaten + 1) / (drawn + 1)
+
+
+def p_floor(draws: int) -> float:
+    """What `p_values` gives when no surrogate reaches the data: the least p that these draws can show."""
+    return 1 / (math.ceil(draws / BATCH) * BATCH + 1)
 
 
 @lru_cache(maxsize=1)

@@ -51,6 +51,8 @@ class Correlation:
     """95% interval. It means something only where there is a link."""
     p: float
     """Allows for the search over latencies, both measures of turning, and the other units tested."""
+    p_at_floor: bool = False
+    """Whether no surrogate reached the data, so that `p` is only an upper bound."""
     latencies_s: NDArray[np.float64]
     curve: NDArray[np.float64]
     """r at each of `latencies_s`."""
@@ -96,6 +98,11 @@ class Link:
         """The correlation that the verdict rests on, or None if the unit was not tested."""
         return self.signed if self.turning == "signed" else self.absolute
 
+    @property
+    def tested(self) -> bool:
+        """False if the unit is `not linked` only because no test could be made."""
+        return self.best is not None
+
     def summary(self) -> dict[str, object]:
         """The `turn` entry of `summary.json`, in plain types and without NaN."""
         detection = self.detection and {
@@ -105,6 +112,7 @@ class Link:
         return {
             **_figures(self.best),
             "verdict": self.verdict,
+            "tested": self.tested,
             "reason": self.reason,
             "turning": self.turning,
             "absolute": _figures(self.absolute),
@@ -115,12 +123,13 @@ class Link:
 
 def _figures(correlation: Correlation | None) -> dict[str, object]:
     if correlation is None:
-        return dict.fromkeys(("r", "latency_s", "latency_interval_s", "p"))
+        return dict.fromkeys(("r", "latency_s", "latency_interval_s", "p", "p_at_floor"))
     return {
         "r": round(correlation.r, 3),
         "latency_s": round(correlation.latency_s, 3),
         "latency_interval_s": [round(end, 3) for end in correlation.latency_interval_s],
         "p": correlation.p,
+        "p_at_floor": correlation.p_at_floor,
     }
 
 

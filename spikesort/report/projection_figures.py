@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from apicopter.plotting import INK
 from spikesort.core.sorting import Unit
 from spikesort.report.canvas import BOTTOM_IN, LEFT_IN, RATE, TOP_IN, Canvas, Plate
+from spikesort.report.verdict import p_clause
 
 if TYPE_CHECKING:
     from spikesort.vision.projection.result import Map, Projection, Projections
@@ -58,7 +59,10 @@ def _maps(unit: int, found: Projection, projections: Projections, picture: NDArr
     for axes in (land, panels[1]):
         _outline(axes, found, projections)
     _colour_bar(canvas, image, SIDE_IN)
-    return canvas.finish(f"unit-{unit}-view", f"Unit {unit}", found.reason)
+    caption = found.reason
+    if found.regions:
+        caption += f" At the best spot, {p_clause(found.regions[0].p, found.regions[0].p_at_floor)}."
+    return canvas.finish(f"unit-{unit}-view", f"Unit {unit}", caption)
 
 
 def _rounds(unit: int, found: Projection, projections: Projections) -> Plate:

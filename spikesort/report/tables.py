@@ -66,7 +66,7 @@ LINK = (
     Column(
         "p",
         "How often chance gives such a link, allowing for the search over latencies and for the other units.",
-        lambda unit, link: p_value(link.best.p) if link.best else UNKNOWN,
+        lambda unit, link: p_value(link.best.p, link.best.p_at_floor) if link.best else UNKNOWN,
     ),
     Column("Latency (s)", "The time from a turn to the change of rate, with its 95% interval.", _latency),
 )

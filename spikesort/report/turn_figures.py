@@ -10,7 +10,7 @@ from spikesort.flight.result import Activity, Detection, Flight
 from spikesort.report.canvas import RATE, Canvas, Plate
 from spikesort.report.signal_figures import shade_gaps
 from spikesort.report.thinning import finite, outline
-from spikesort.report.verdict import p_value
+from spikesort.report.verdict import p_clause
 
 TURNING = "Turning speed (°/s)"
 TURN_CLASSES = 8
@@ -54,7 +54,7 @@ def _latencies(activity: Activity) -> Plate:
     axes = canvas.axes("Latency of spikes after the turn (s)", "Correlation r")
     axes.axhline(0, color=GREY, lw=0.5)
     axes.axvline(0, color=GREY, lw=0.5)
-    axes.plot(best.latencies_s, best.curve, color=colour, lw=1.6, label=f"p = {p_value(best.p)}")
+    axes.plot(best.latencies_s, best.curve, color=colour, lw=1.6, label=p_clause(best.p, best.p_at_floor))
     if link.verdict != "not linked":
         axes.axvspan(*best.latency_interval_s, color=colour, alpha=0.25, lw=0, label="95% interval")
         axes.plot(best.latency_s, best.r, "o", color=INK, ms=4, label=f"{best.latency_s:.2f} s")

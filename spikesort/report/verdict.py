@@ -115,7 +115,7 @@ def _describe_link(unit: Unit, link: Link) -> str:
     return (
         f"{name} {verb} turns: it fires {how}, {abs(best.latency_s):.2f} s {when} "
         f"(latency {low:z.2f} to {high:z.2f} s with 95% confidence, "
-        f"r = {best.r:z.2f}, p = {p_value(best.p)})."
+        f"r = {best.r:z.2f}, {p_clause(best.p, best.p_at_floor)})."
     )
 
 
@@ -131,7 +131,16 @@ def count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
-def p_value(p: float) -> str:
-    """Two digits, or more where rounding would lift a p to the threshold that it is under."""
-    texts = (f"{p:.{digits}g}" for digits in range(2, 18))
-    return next(text for text in texts if (float(text) < ALPHA) == (p < ALPHA))
+def p_value(p: float, at_floor: bool = False) -> str:
+    """Two digits, or more where rounding would lift a p to the threshold that it is under.
+
+    A p at the floor of its draws is only an upper bound, and is shown as one.
+    """
+    texts = (f"{p:.{precision}g}" for precision in range(2, 18))
+    digits = next(text for text in texts if (float(text) < ALPHA) == (p < ALPHA))
+    return f"≤ {digits}" if at_floor else digits
+
+
+def p_clause(p: float, at_floor: bool) -> str:
+    """`p = 0.02`, or `p ≤ 0.0003` at the floor of the draws."""
+    return f"p {'≤' if at_floor else '='} {p_value(p)}"

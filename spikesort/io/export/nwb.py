@@ -46,6 +46,7 @@ UNIT_COLUMNS = {
     "false_fraction": "Estimated share of the unit's spikes that are not the neuron's.",
     "amplitude_spread": "Relative spread of spike size beyond noise and drift.",
     "turn_verdict": "Whether the rate is linked to turns, not linked, or confounded.",
+    "turn_tested": "1 if the unit was tested, 0 if it is not linked only because no test could be made.",
     "turn_reason": "Why the unit has this verdict.",
     "turn_r": "Pearson's r of the rate with turning speed.",
     "turn_p": "The link's p.",
@@ -147,6 +148,8 @@ def _add_units(nwb: NWBFile, result: Stored, volts: float) -> None:
     for index, row in enumerate(rows):
         own = spikes["unit"] == row["unit"]
         cells: dict[str, Any] = {name: math.nan if row[name] is None else row[name] for name in columns}
+        if "turn_tested" in cells:
+            cells["turn_tested"] = int(cells["turn_tested"])  # pynapple leaves out columns of booleans
         if "amplitude" in spikes:
             cells["spike_amplitudes"] = spikes["amplitude"][own]
         if waveforms:

@@ -15,7 +15,7 @@ from apicopter.files.output import SUMMARY
 from apicopter.tables.csv_text import numbers, texts, write_csv
 from spikesort.core.recording import Recording
 from spikesort.flight.comparison import Comparison
-from spikesort.io.results.tables import FORMAT, in_time_order
+from spikesort.io.results.tables import FORMAT, in_time_order, with_tested
 
 TABLES = ("spikes.csv", "units.csv", "comparison.csv")
 ABSENT = "absent"
@@ -62,15 +62,16 @@ def write_comparison(folder: Path, bee: Comparison) -> Row:
 def write_rows(path: Path, rows: Sequence[Row], names: Iterable[str], last: Iterable[str]) -> None:
     """Each row's `names`, the main figures of its `turn`, and its `last`. What it lacks stays empty."""
     columns = {name: [row.get(name) for row in rows] for name in names}
-    for key in ("verdict", "r", "p", "latency_s"):
-        columns[f"turn_{key}"] = [(row.get("turn") or {}).get(key) for row in rows]
+    turns = [with_tested(row).get("turn") or {} for row in rows]
+    for key in ("verdict", "tested", "r", "p", "latency_s"):
+        columns[f"turn_{key}"] = [turn.get(key) for turn in turns]
     columns |= {name: [row.get(name) for row in rows] for name in last}
     write_csv(path, {name: map(_cell, values) for name, values in columns.items()})
 
 
 def _cell(value: str | float | None) -> str | int:
     if isinstance(value, int):
-        return value
+        return int(value)  # a flag is written as 1 or 0
     if isinstance(value, str):
         # A file's name need not be valid Unicode.
         return next(texts([value.encode(errors="backslashreplace").decode()]))
@@ -116,7 +117,7 @@ def _unit(number: int, bee: Comparison, own: list[Row]) -> Row:
     present: list[Row] = [entry for entry in entries if entry["quality"] != ABSENT]
     worst = max(present, key=lambda entry: RATINGS.index(entry["quality"]))
     turns = [entry["turn"] for entry in present if entry["turn"]]
-    tested = [turn for turn in turns if turn["p"] is not None]
+    tested = [turn for turn in turns if turn["tested"]]
     spikes = sum(entry["n_spikes"] for entry in present)
     return {
         "unit": number,

@@ -16,7 +16,7 @@ from apicopter.files.inputs import open_input, sha256
 from apicopter.files.output import MAX_SUMMARY_BYTES, PRODUCT, SUMMARY
 from spikesort.core.track import Track
 from spikesort.io.logs.reader import read_track
-from spikesort.io.results.tables import FORMAT, WAVEFORMS
+from spikesort.io.results.tables import FORMAT, WAVEFORMS, with_tested
 
 SPIKES, TRACK, RATES = "spikes.csv", "track.csv", "rates.csv"
 
@@ -36,7 +36,7 @@ class Stored:
 
     @property
     def units(self) -> list[dict[str, Any]]:
-        return list(self.summary["units"])
+        return [with_tested(unit) for unit in self.summary["units"]]
 
     @property
     def sources(self) -> list[dict[str, Any]]:

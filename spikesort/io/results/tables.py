@@ -86,6 +86,12 @@ def summarise(
     }
 
 
+def with_tested(unit: dict[str, Any]) -> dict[str, Any]:
+    """A unit of a stored summary, with `tested` in its `turn`. Early results say that only by having a p."""
+    turn = unit.get("turn")
+    return unit | {"turn": {"tested": turn["p"] is not None} | turn} if turn else unit
+
+
 def in_time_order(trains: dict[int, np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
     times_s = np.concatenate([np.empty(0), *trains.values()])
     units = np.repeat(np.array(list(trains), int), [len(train) for train in trains.values()])
@@ -156,6 +162,7 @@ def _turn_columns(flight: Flight) -> dict[str, Iterable[Any]]:
     intervals = [turn["latency_interval_s"] or (None, None) for turn in turns]
     return {
         "turn_verdict": [turn["verdict"] for turn in turns],
+        "turn_tested": [int(turn["tested"]) for turn in turns],
         "turn_measure": [turn["turning"] for turn in turns],
         **{
             f"turn_{key}": numbers([turn[key] for turn in turns], SIGNIFICANT)

@@ -19,6 +19,8 @@ BIN_S = 0.5
 ALPHA = 0.01
 SEED = 0
 DRAWS = 299
+# The p of a spot that no surrogate reaches, which is only an upper bound.
+P_FLOOR = 1 / (DRAWS + 1)
 # Most units fit no better than a few surrogates do, and need no more of them.
 FIRST_DRAWS = 19
 HOPELESS_P = 0.3

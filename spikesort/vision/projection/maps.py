@@ -16,7 +16,7 @@ from spikesort.flight.rates import bin_rate, seen_s
 from spikesort.flight.result import Flight, Link, Motion
 from spikesort.flight.series import Series
 from spikesort.vision.poses import Poses, poses
-from spikesort.vision.projection.chance import BIN_S, BLOCK_S, Evidence, weigh
+from spikesort.vision.projection.chance import BIN_S, BLOCK_S, P_FLOOR, Evidence, weigh
 from spikesort.vision.projection.result import Map, Projection, Projections, RateMaps, Region, Window
 from spikesort.vision.projection.sight import AHEAD, WHOLE_EYE, WINDOWS, Sight
 from spikesort.vision.terrain import Terrain
@@ -132,6 +132,7 @@ class Projector:
                 lon=float(lon),
                 area_m2=float(spots.sum() * self.sight.cell_m**2),
                 p=float(p[peak]),
+                p_at_floor=bool(p[peak] <= P_FLOOR),
                 holds_without_turns=bool(holds[spots].any()),
             )
 

@@ -52,6 +52,8 @@ class Region:
     lon: float
     area_m2: float
     p: float
+    p_at_floor: bool = False
+    """Whether no surrogate reached the data, so that `p` is only an upper bound."""
     holds_without_turns: bool
     """Whether some of it also beats chance with turns left out."""
 

@@ -67,6 +67,7 @@ def test_a_format_1_result_gives_valid_nwb_that_says_what_is_unknown(spikesort):
     expected = [float(row["time_s"]) for row in rows(STORED / "spikes.csv") if row["unit"] == "0"]
     assert loaded["units"][0].t == pytest.approx(expected)
     assert list(loaded["units"].quality) == ["good", "noise"]
+    assert list(loaded["units"].turn_tested) == [1, 0]
     assert loaded["yaw_deg"].d[:] == pytest.approx(
         [float(row["yaw_deg"]) for row in rows(STORED / "track.csv")]
     )

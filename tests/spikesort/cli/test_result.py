@@ -12,6 +12,7 @@ import pytest
 from apicopter.files.output import draft_folder
 from spikesort import read_track
 from spikesort.cli import main
+from spikesort.io.results.season import Entry, write_table
 from spikesort.simulate import Neuron, Scenario
 from spikesort.workflows import demo
 
@@ -82,6 +83,18 @@ def test_the_tables_and_the_summary_agree(folder):
     assert read_track(folder / "track.csv").time_s[-1] == pytest.approx(
         facts["recording"]["duration_s"], abs=1
     )
+
+
+def test_an_untested_unit_stays_not_linked_and_is_marked(fresh):
+    told = {row["quality"]: (row["turn_verdict"], row["turn_tested"]) for row in rows(fresh / "units.csv")}
+    assert told["noise"] == ("not linked", "0")
+    assert told["good"][1] == "1"
+
+
+def test_a_seasons_table_marks_untested_units_of_old_and_new_results(folder, tmp_path):
+    write_table(tmp_path / "season.csv", [Entry(file=Path("a.wav"), summary=summary(folder))])
+    told = {row["quality"]: row["turn_tested"] for row in rows(tmp_path / "season.csv")}
+    assert told == {"good": "1", "noise": "0"}
 
 
 def test_no_key_or_column_of_format_1_is_lost(fresh):

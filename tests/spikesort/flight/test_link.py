@@ -16,6 +16,13 @@ def test_a_follower_is_linked_with_its_sign_and_latency(track, gain, latency_s):
     assert link.best.r * np.sign(gain) > 0.3
 
 
+def test_a_p_that_no_surrogate_reaches_is_marked_as_the_floor(track):
+    test, rng = link_test(track), np.random.default_rng(1)
+    strong = test(follower(track, 3, 0.7, rng), units=3).best
+    assert (strong.p, strong.p_at_floor) == (pytest.approx(3 / 10_001), True)
+    assert not test(follower(track, 0, 0.7, rng)).best.p_at_floor
+
+
 def test_two_exactly_repeated_rounds_are_enough():
     track = fly(trefoil(2))
     assert link_test(track)(follower(track, 1, 0.7, np.random.default_rng(2)), units=6).verdict == "linked"

@@ -41,6 +41,11 @@ def test_a_link_is_given_with_its_latency(flown):
     assert "Unit 1 shows no link" in text
 
 
+def test_a_p_at_the_floor_of_its_draws_is_shown_as_a_bound(flown):
+    assert "p ≤ 0.0003)" in relinked(flown, {"p": 3 / 10_001, "p_at_floor": True})
+    assert "p = 0.0006)" in relinked(flown, {"p": 6 / 10_001, "p_at_floor": False})
+
+
 def test_the_direction_of_a_link_is_put_in_words(flown):
     assert "leads turns: it fires less in turns, 0.50 s earlier" in relinked(
         flown, {"r": -0.5, "latency_s": -0.5}

@@ -96,6 +96,8 @@ def test_a_run_marks_the_landmark_in_its_geotiff_summary_and_report(inputs, tmp_
         return np.abs((lon - cases.FIELD[1]) * east_m + 1j * (lat - cases.FIELD[0]) * north_m - LANDMARK)
 
     best = json.loads((out / "summary.json").read_text())["units"][0]["view"]["regions"][0]
+    assert (best["p"], best["p_at_floor"]) == (0.00333333, True)  # 1 in 300, to six digits
+    assert "At the best spot, p ≤ 0.0033." in (out / "report.html").read_text(encoding="utf-8")
     with rasterio.open(out / "maps/unit-0.tif") as file:
         assert {"eye_hz", "window_straight_hz", "window_round_3_hz"} <= set(file.descriptions)
         places = file.xy(*np.nonzero(file.read(file.descriptions.index("marked") + 1) == 1))
