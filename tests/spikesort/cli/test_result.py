@@ -107,7 +107,7 @@ def test_no_key_or_column_of_format_1_is_lost(fresh):
 
 
 def test_the_manual_names_every_key_and_column(fresh):
-    manual = (Path(__file__).parents[3] / "docs/files.md").read_text(encoding="utf-8")
+    manual = (Path(__file__).parents[3] / "docs/reference/files.md").read_text(encoding="utf-8")
     facts = summary(fresh) | {"outputs": 0, "versions": 0, "settings": 0}
     names = {name for key in keys(facts) for name in key.split("/")[1:]}
     names |= {column for name in TABLES for column in rows(fresh / name)[0] if not column.startswith("unit_")}

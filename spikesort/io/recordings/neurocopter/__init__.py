@@ -1,1 +1,1 @@
-"""The files of the published NeuroCopter (Paffhausen et al. 2021). See docs/neurocopter.md."""
+"""The files of the published NeuroCopter (Paffhausen et al. 2021). See docs/reference/neurocopter.md."""
