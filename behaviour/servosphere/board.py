@@ -1,4 +1,4 @@
-"""The motor board's serial protocol, from the PC's side. docs/treadmill.md defines it."""
+"""The motor board's serial protocol, from the PC's side. docs/methods/treadmill.md defines it."""
 
 from __future__ import annotations
 

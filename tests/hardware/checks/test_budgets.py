@@ -20,7 +20,7 @@ def but(spec, **figures):
 
 
 def test_every_budget_holds_and_the_manual_shows_it(head, main):
-    manual = (Path(__file__).parents[3] / "docs" / "hardware.md").read_text(encoding="utf-8")
+    manual = (Path(__file__).parents[3] / "docs/validation/hardware.md").read_text(encoding="utf-8")
     for limits in build.check(head, main, boards.fixture()).values():
         assert build.table(limits) in manual
 
