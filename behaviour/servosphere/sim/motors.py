@@ -1,4 +1,4 @@
-"""A motor board that keeps to the protocol in docs/methods/treadmill.md, with steppers that lag and have limits."""
+"""A motor board with the protocol of docs/methods/treadmill.md, and steppers that lag and have limits."""
 
 from __future__ import annotations
 

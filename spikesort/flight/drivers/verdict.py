@@ -27,7 +27,7 @@ from spikesort.flight.result import Link
 
 # The best group has passed the strict test already, and must then beat every other one at this level.
 RIVAL_ALPHA = 0.05
-# The route ties a group to places if other passes predict this much of its effect (see docs/reference/missions.md).
+# A group is tied to place if other passes predict this much of its effect (docs/reference/missions.md).
 TIED_TO_PLACE = 0.4
 # A group that explains this share of what the best does may have lost only by the shape of its model.
 CLOSE = 0.8
