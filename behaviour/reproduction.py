@@ -7,12 +7,14 @@ from collections.abc import Collection, Sequence
 from importlib import import_module
 from pathlib import Path
 
+from matplotlib.axes import Axes
+
 from apicopter.errors import InputError, require_extra
 from apicopter.files.inputs import AnyPath
-from apicopter.plotting import PALE, UNIT_COLOURS, legend
+from apicopter.plotting import PALE, UNIT_COLOURS
 from apicopter.progress import Progress, silent
 from apicopter.tables.csv_text import write_csv
-from behaviour.finding import STUDIES, VERDICTS, Finding
+from behaviour.finding import STUDIES, VERDICTS, Finding, count_by_basis
 from behaviour.output import Output, output
 
 TABLE = "findings.csv"
@@ -51,17 +53,29 @@ def _write(made: Output, findings: Sequence[Finding]) -> None:
     columns |= {
         "verdict": [VERDICTS[each.agrees] for each in findings],
         "note": [each.note for each in findings],
+        "basis": [each.basis for each in findings],
     }
     write_csv(made.path / TABLE, columns)
-    made.results = dict(Counter(columns["verdict"]))
+    # The keys that are verdicts count all rows, whatever their basis.
+    made.results = {**Counter(columns["verdict"]), "by_basis": count_by_basis(findings)}
     studies = list(dict.fromkeys(columns["study"]))
-    with made.figure("findings", height_in=1.2 + 0.35 * len(studies)) as figure:
-        axes, left = figure.add_subplot(xlabel="Published results"), [0] * len(studies)
-        for agrees, verdict in VERDICTS.items():
-            tally = Counter(each.study for each in findings if each.agrees is agrees)
-            counts = [tally[study] for study in studies]
-            axes.barh(studies, counts, left=left, color=COLOURS[agrees], label=verdict)
-            left = [before + count for before, count in zip(left, counts, strict=True)]
-        axes.invert_yaxis()
-        axes.locator_params("x", integer=True)
-        legend(axes)
+    with made.figure("findings", height_in=1.6 + 0.35 * len(studies)) as figure:
+        replications, others = figure.subplots(1, 2, sharex=True, sharey=True)
+        _draw_counts(replications, studies, [each for each in findings if each.basis == "replication"])
+        _draw_counts(others, studies, [each for each in findings if each.basis != "replication"])
+        replications.set(xlabel="Replications of a published result")
+        others.set(xlabel="Counted apart: self-checks, arithmetic, speed")
+        replications.invert_yaxis()
+        replications.locator_params("x", integer=True)
+        figure.legend(
+            *replications.get_legend_handles_labels(), loc="outside upper center", ncols=len(VERDICTS)
+        )
+
+
+def _draw_counts(axes: Axes, studies: Sequence[str], findings: Sequence[Finding]) -> None:
+    left = [0] * len(studies)
+    for agrees, verdict in VERDICTS.items():
+        tally = Counter(each.study for each in findings if each.agrees is agrees)
+        counts = [tally[study] for study in studies]
+        axes.barh(studies, counts, left=left, color=COLOURS[agrees], label=verdict)
+        left = [before + count for before, count in zip(left, counts, strict=True)]

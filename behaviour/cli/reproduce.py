@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from itertools import groupby
 from pathlib import Path
 
@@ -10,7 +9,7 @@ import click
 
 from apicopter.cli.options import PATH
 from apicopter.cli.terminal import progress_bar
-from behaviour.finding import STUDIES, VERDICTS
+from behaviour.finding import BASES, STUDIES, VERDICTS, count_by_basis
 
 
 @click.command()
@@ -28,7 +27,9 @@ def reproduce(only: tuple[str, ...], demo: bool, out: Path | None) -> None:
     for study, results in groupby(findings, lambda finding: finding.study):
         click.echo(f"{study}\n")
         for finding in results:
-            click.echo(f"  {finding.result}: {VERDICTS[finding.agrees].replace('differs', 'DIFFERS')}")
+            verdict = VERDICTS[finding.agrees].replace("differs", "DIFFERS")
+            apart = "" if finding.basis == "replication" else f" ({finding.basis}, counted apart)"
+            click.echo(f"  {finding.result}: {verdict}{apart}")
             for name, text in (
                 ("published", finding.published),
                 ("ours", finding.ours),
@@ -37,9 +38,15 @@ def reproduce(only: tuple[str, ...], demo: bool, out: Path | None) -> None:
                 if text:
                     click.echo(click.wrap_text(text, 100, f"    {name:11}", " " * 15))
             click.echo()
-    tally = Counter(finding.agrees for finding in findings)
+    counts = count_by_basis(findings)
+    agree, differ, untested = counts.pop("replication").values()
     click.echo(
-        f"{tally[True]} agree, {tally[False]} differ, and {tally[None]} need data that are not public."
+        f"{BASES['replication']}: {agree} agree, {differ} differ, "
+        f"and {untested} need data that are not public."
     )
+    if others := {basis: count for basis, count in counts.items() if any(count.values())}:
+        click.echo("Counted apart, because they replicate nothing:")
+        for basis, count in others.items():
+            click.echo(f"  {BASES[basis]}: {count['agrees']} agree, {count['differs']} differ.")
     if out:
         click.echo(f"Written to {out}")

@@ -42,6 +42,7 @@ def _from_u(result: str, sizes: tuple[int, int], u: float, printed_p: float | No
             ours=f"U cannot exceed {pairs} with {sizes[0]} and {sizes[1]} bees",
             agrees=False,
             note="The printed U or the number of bees must be another. The paper claims no effect here.",
+            basis="arithmetic",
         )
     p = mann_whitney(*_samples_with(u, *sizes))[1].shorter
     return _finding(
@@ -50,6 +51,7 @@ def _from_u(result: str, sizes: tuple[int, int], u: float, printed_p: float | No
         ours=f"one-sided p = {p:.2g}, Cliff's delta of size {abs(2 * u / pairs - 1):.2f}",
         agrees=abs(p - printed_p) < LEAST_PRINTED_P if printed_p else p < LEAST_PRINTED_P,
         note=f"From the printed U and group sizes, without ties. Agrees if within {LEAST_PRINTED_P:g}.",
+        basis="arithmetic",
     )
 
 

@@ -29,7 +29,9 @@ def findings() -> list[Finding]:
         published="recovered",
         ours=f"within {worst_deg:.3f}° in {len(vectors.phase)} phases",
         agrees=worst_deg <= IDEAL_DEG,
-        note=f"Agrees if every phase is within {IDEAL_DEG:g}°.",
+        note=f"Agrees if every phase is within {IDEAL_DEG:g}°. The simulated antennae follow the rule "
+        "that the decoder inverts, so this checks our code and says nothing about bees.",
+        basis="self-check",
     )
     note = "Needs the 47 filmed followers. `follow` computes it from a table with dancer_deg."
     return [ideal] + [

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import stats
 
 from apicopter.errors import require_extra
-from behaviour.finding import Finding
+from behaviour.finding import Basis, Finding
 from behaviour.servosphere.settings import Geometry
 from behaviour.servosphere.wheels import Wheels, axles
 
@@ -30,8 +30,16 @@ def findings() -> list[Finding]:
     return [*_loop(), *_kinematics(), *_cues(), *_tests(), *unreachable]
 
 
-def _row(result: str, published: str, ours: str, agrees: bool | np.bool_, note: str) -> Finding:
-    return Finding(study=STUDY, result=result, published=published, ours=ours, agrees=bool(agrees), note=note)
+def _row(result: str, published: str, ours: str, agrees: bool | np.bool_, note: str, basis: Basis) -> Finding:
+    return Finding(
+        study=STUDY,
+        result=result,
+        published=published,
+        ours=ours,
+        agrees=bool(agrees),
+        note=note,
+        basis=basis,
+    )
 
 
 def _loop() -> list[Finding]:
@@ -53,6 +61,7 @@ def _loop() -> list[Finding]:
             furthest_mm <= 5,
             f"Agrees if within 5 mm. Simulated ants at {SPEEDS_MM_S[0]} to {SPEEDS_MM_S[-1]} mm/s, on a "
             "simulated rig. The paper's gains have no unit, so we keep only their ratio.",
+            "replication",
         ),
         _row(
             "Tracking at 640 by 480 pixels",
@@ -60,6 +69,7 @@ def _loop() -> list[Finding]:
             "700 or more" if keeps_up else "fewer than 700",
             keeps_up,
             "Agrees if at 700 or more, on one core of this computer.",
+            "speed",
         ),
     ]
 
@@ -77,6 +87,7 @@ def _kinematics() -> list[Finding]:
             f"{rank}; with 240 degrees, {np.linalg.matrix_rank(axles(sizes.axle_deg))}",
             rank == 3,
             "Agrees if equal. The third angle is a typo for 240.",
+            "arithmetic",
         ),
         _row(
             "The sphere's speed by equation 4, over the speed asked for",
@@ -85,6 +96,7 @@ def _kinematics() -> list[Finding]:
             abs(gain - 1) < 0.01,
             "Agrees if within 1%. Wheels that do not slip need the matrix's transpose, not its inverse. "
             "The direction is right, so in a closed loop it acts as a gain.",
+            "arithmetic",
         ),
     ]
 
@@ -105,9 +117,8 @@ def _cues() -> list[Finding]:
     for where, published, (wide, high, away), note in cases:
         ours = np.degrees([2 * math.atan(wide / 2 / away), math.atan(high / away)])
         texts = (f"{size[0]:.1f} by {size[1]:.1f} degrees" for size in (published, ours))
-        rows.append(
-            _row(f"The bar's size {where}", next(texts), next(texts), max(abs(ours - published)) <= 0.5, note)
-        )
+        agrees = max(abs(ours - published)) <= 0.5
+        rows.append(_row(f"The bar's size {where}", next(texts), next(texts), agrees, note, "arithmetic"))
     return rows
 
 
@@ -122,7 +133,7 @@ def _tests() -> list[Finding]:
     for name, published, p in cases:
         ours = f"{p:.{len(published) - 2}f}"
         note = "From the published statistic. Agrees if equal to the printed digits."
-        rows.append(_row(f"P of {name}", published, ours, ours == published, note))
+        rows.append(_row(f"P of {name}", published, ours, ours == published, note, "arithmetic"))
     return rows
 
 

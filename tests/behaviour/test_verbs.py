@@ -43,6 +43,22 @@ def test_reproduce_prints_and_writes_the_same_findings(tmp_path, capsys):
     assert set(summary["outputs"]) == {"findings.csv", "findings.png"}
 
 
+def test_arithmetic_and_a_self_check_do_not_count_as_replications(tmp_path, capsys):
+    assert main(["reproduce", "--only", "compare", "--only", "follow", "-o", str(tmp_path / "out")]) == 0
+    printed = capsys.readouterr().out
+    assert "Replications of a published result: 0 agree, 0 differ, and 5 need" in printed
+    assert "Arithmetic on printed figures: 3 agree, 1 differ" in printed
+    assert "its own simulator: 1 agree, 0 differ" in printed
+    results = json.loads((tmp_path / "out/summary.json").read_text("utf-8"))["results"]
+    assert results["agrees"] == 4
+    agreeing = {basis: counts["agrees"] for basis, counts in results["by_basis"].items()}
+    assert agreeing == {"replication": 0, "self-check": 1, "arithmetic": 3, "speed": 0}
+    with (tmp_path / "out/findings.csv").open(encoding="utf-8-sig") as file:
+        header, *rows = csv.reader(file)
+    assert header == ["study", "result", "published", "ours", "verdict", "note", "basis"]
+    assert [row[6] for row in rows if row[4] == "agrees"] == ["arithmetic"] * 3 + ["self-check"]
+
+
 def test_reproduce_names_the_verbs_that_it_knows():
     with pytest.raises(behaviour.InputError, match=", ".join(STUDIES)):
         behaviour.reproduce("fly")
