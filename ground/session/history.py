@@ -45,11 +45,13 @@ class History:
         start = max(self._count - ROWS, 0) % ROWS
         return self._rows[start : start + min(self._count, ROWS)]
 
-    def add(self, at_s: float, place: Point | None, rate_hz: float | None, turn_deg_s: float | None) -> None:
+    def add(
+        self, at_s: float, place: Point | None, firing_rate_hz: float | None, turn_deg_s: float | None
+    ) -> None:
         """Keep this unless the last row is less than `STEP_S` old."""
         if at_s < self._due_s:
             return
-        values = (at_s, place and place.lat, place and place.lon, rate_hz, turn_deg_s)
+        values = (at_s, place and place.lat, place and place.lon, firing_rate_hz, turn_deg_s)
         self._rows[self._count % ROWS :: ROWS] = tuple(
             math.nan if value is None else value for value in values
         )

@@ -1,41 +1,126 @@
-"""Checking and flying a trial. The window and the rehearsal only call this."""
+"""The one object that the window, the rehearsal and a user's script call. Its parts do the work.
+
+| Part | Its job |
+| --- | --- |
+| `Links` | the connections, and the alerts, history and journal that they feed |
+| `Store` | the station's own files |
+| `Commands` | the commands that are under way |
+| `Desk` | the site, the route and the trials |
+| `Flight` | the pre-flight checks, the upload and the steering |
+
+Each part knows only those above it.
+"""
 
 import time
 from collections.abc import Callable
 from concurrent.futures import Future
-from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
-from apicopter.errors import InputError
 from ground.link import modes
-from ground.link.autopilot import Autopilot
-from ground.mission import Item, Route, same_mission
+from ground.link.address import DEFAULT_BAUD
+from ground.link.connection import Connection
+from ground.link.tlog import Replay
+from ground.mission import Route, RouteSettings, Site
+from ground.session.alerts import Alerts
+from ground.session.commands import Commands
 from ground.session.desk import Desk
-from ground.session.history import Marker
-from ground.session.jobs import Job, SessionError, Steps, is_running
-from ground.session.pace import Pace
-from ground.session.preflight import Check, run_checks
-from ground.session.trial import UPLOAD
+from ground.session.flight import Flight
+from ground.session.history import History, Marker
+from ground.session.jobs import Steps
+from ground.session.links import Links
+from ground.session.offload import Offload
+from ground.session.preflight import Check
+from ground.session.recorder import Recorder
+from ground.session.remembered import Remembered
+from ground.session.store import Store
+from ground.session.trial import Trial
+from ground.session.vehicle import Vehicle
 
 if TYPE_CHECKING:
     from ground.scope.scope import Scope
 
-REREAD_ROUTE_S = 15.0
-# The checks that rest on what a start reads again, and may have been put right since the last reading.
-READ_AFRESH = ("battery", "failsafes", "heading", "fence", "mission")
+T = TypeVar("T")
 
 
-class Session(Desk):
-    """Call `poll` at 10 Hz or more, and everything from one thread. Nothing waits.
+class _HeldBy(Generic[T]):
+    """An attribute of the session that reads and sets the attribute of the same name in one of its parts."""
+
+    def __init__(self, part: str) -> None:
+        self._part = part
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
+
+    def __get__(self, session: "Session | None", owner: type | None = None) -> T:
+        if session is None:
+            return self  # type: ignore[return-value]
+        return getattr(getattr(session, self._part), self._name)
+
+    def __set__(self, session: "Session", value: T) -> None:
+        setattr(getattr(session, self._part), self._name, value)
+
+
+class Session:
+    """The field station without its window: it plans, checks, flies, watches and offloads trials.
+
+    Call `poll` at 10 Hz or more, and everything from one thread. Nothing waits.
 
     A command never raises: its error is in its future, and is also shown as an alert. Hold and Return cancel
     the future of a command that they replace. Other methods raise `InputError`, `SessionError` or
     `PayloadError`, each with one line for the user.
 
-    To read: `vehicle` (state and staleness), `recorder`, `alerts`, `history`, `site`, `route`, `round`,
-    `trial`, `remembered` and `playback`. `connect` replaces `vehicle`, and a replay `history` too.
+    Parameters
+    ----------
+    folder : Path
+        The folder of the trials. A trial that was left open there within the last hour is picked up.
+    clock : callable
+        Gives seconds, and measures what time has passed.
+    scope : Scope, optional
+        A live view of the electrodes. It is fed from USB and polled, and stays its owner's to close.
+    unix_s : callable
+        Gives Unix time in seconds, and dates what is written.
+
+    References
+    ----------
+    The trial is that of Paffhausen et al. (2021), Frontiers in Behavioral Neuroscience 15:690571.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> from ground.mission import Point, RouteSettings, Site
+    >>> from ground.session import Session
+    >>> session = Session(Path("trials"))
+    >>> site = Site("Meadow", Point(50.8145, 8.8725), None, Point(50.8140, 8.8720))
+    >>> session.plan(site, RouteSettings(rounds=2)).rounds
+    2
+    >>> session.can_start  # no copter is connected
+    False
+    >>> session.close()
     """
+
+    folder = _HeldBy[Path]("_store")
+    """The folder of the trials."""
+    remembered = _HeldBy[Remembered]("_store")
+    """The last ports, orthophoto and route settings, which are kept for the next day."""
+    clock = _HeldBy[Callable[[], float]]("_links")
+    """As given."""
+    unix_s = _HeldBy[Callable[[], float]]("_links")
+    """As given."""
+    scope = _HeldBy["Scope | None"]("_links")
+    """As given."""
+    vehicle = _HeldBy[Vehicle]("_links")
+    """The copter's state, and how stale it is. `connect` and `disconnect` replace this object."""
+    recorder = _HeldBy[Recorder]("_links")
+    """The recording board's state, heard by radio or USB."""
+    alerts = _HeldBy[Alerts]("_links")
+    """What the operator should know."""
+    history = _HeldBy[History]("_links")
+    """The last hour of the track, firing rate and turning, and the markers. A replay replaces this object."""
+    playback = _HeldBy[Replay | None]("_links")
+    """The log being replayed, with its `speed`, `time_s` and `finished`."""
+    site = _HeldBy[Site | None]("_desk")
+    """The site of the last plan."""
 
     def __init__(
         self,
@@ -44,211 +129,164 @@ class Session(Desk):
         scope: "Scope | None" = None,
         unix_s: Callable[[], float] = time.time,
     ) -> None:
-        """`folder` holds the trials. `scope` is fed from USB and polled, and stays its owner's to close.
+        self._links = Links(folder, clock, scope, unix_s)
+        self._store = Store(folder, self._links.alerts)
+        self._commands = Commands(self._links)
+        self._desk = Desk(self._links, self._store, self._commands)
+        self._flight = Flight(self._links, self._store, self._commands, self._desk)
 
-        `clock` measures what time has passed, and `unix_s` dates what is written.
+    def poll(self) -> None:
+        """Read the links, move the commands on, and raise the alerts that are due."""
+        self._links.receive()
+        self._commands.poll()
+        self._links.watch()
+        self._flight.poll()
+
+    def close(self) -> None:
+        """The copter and the board go on as they are, and the next session picks up the open trial."""
+        self._commands.cancel()
+        self._links.close()
+
+    def connect(
+        self, link: Connection | str, baud: int = DEFAULT_BAUD, *, session_number: int | None = None
+    ) -> None:
+        """Use a connection to the autopilot, or open an address and remember it.
+
+        The board tells connections apart by `session_number`, which is random unless it is given.
         """
-        super().__init__(folder, clock, scope, unix_s)
-        self._steering: Job[None] | None = None
-        self._transfer: Job[None] | None = None
-        self._flown: tuple[Item, ...] | None = None
-        self._was_armed, self._reread_s = False, clock()
-        self._pace = Pace()
+        if isinstance(link, str):
+            from ground.link.radio import open_connection  # DroneKit is slow to import
+
+            address, link = link, open_connection(link, baud)
+            self._store.remember(address=address, baud=baud)
+        self._links.connect(link, session_number)
+
+    def disconnect(self) -> None:
+        """Close the link to the autopilot, or end the replay."""
+        self._links.disconnect()
+
+    def plug(self, port: Any) -> None:
+        """Use the board on USB, with or without an autopilot: a port's name, or something like a port."""
+        self._links.plug(port)
+        if isinstance(port, str):
+            self._store.remember(board_port=port)
+
+    def unplug(self) -> None:
+        """Close the USB link to the board."""
+        self._links.unplug()
+
+    def remember_ortho(self, path: Path | None) -> None:
+        """Keep the path of the map's orthophoto for the next day. None forgets it."""
+        self._store.remember(ortho=str(path.resolve()) if path else "")
+
+    @property
+    def route(self) -> Route | None:
+        """The route to fly, or in a replay the one that was flown."""
+        return self._desk.route
+
+    @property
+    def trial(self) -> Trial | None:
+        """The open trial."""
+        return self._desk.trial
+
+    def trials(self) -> list[Trial]:
+        """Those in the folder, the newest first."""
+        return self._links.journal.trials()
+
+    def plan(self, site: Site, settings: RouteSettings, route: Route | None = None) -> Route:
+        """Plan a route, or take one from a file. The site and the settings are kept for the next day."""
+        return self._desk.plan(site, settings, route)
+
+    def begin_trial(self, bee: str, notes: str = "") -> Trial:
+        """End the open trial and make a new folder. One that began unnamed and has not landed is named."""
+        return self._desk.begin_trial(bee, notes)
+
+    def end_trial(self) -> None:
+        """Close the open trial's files, and drop its overrides."""
+        self._desk.end_trial()
+
+    def offload(
+        self, card: Path | None = None, *, trial: Trial | None = None, report: bool = True
+    ) -> Offload:
+        """Copy the open or the given trial's recording and make its report. To repeat it resumes it.
+
+        `card` is a card reader's folder, or one file in it. Without it the board's cable is used.
+        It raises if it cannot begin.
+        """
+        return self._desk.offload(card, trial=trial, report=report)
+
+    def replay(self, path: Path, speed: float = 1.0) -> None:
+        """Play a tlog in place of the links, until `disconnect`. No command is sent and nothing written."""
+        self._desk.replay(path, speed)
 
     @property
     def round(self) -> int | None:
         """From 1 to `route.rounds`, as last heard, while the copter is on the route or holds."""
-        state = self.vehicle.state
-        if self.route and state.item and state.armed and state.mode in (modes.ROUTE, modes.HOLD):
-            return self.route.round_of(state.item)
-        return None
+        return self._flight.round
 
     @property
     def resume_item(self) -> int | None:
         """The item that the copter was heading for, if this flight has left its route unfinished."""
-        state = self.vehicle.state
-        has_left = state.armed and state.mode not in (modes.ROUTE, *modes.COMING_DOWN)
-        is_known = self.vehicle.is_fresh("item") and not self.vehicle.is_route_done
-        return state.item if has_left and is_known and self.trial and self.trial.is_under_way else None
+        return self._flight.resume_item
 
     @property
     def can_start(self) -> bool:
-        return self._can_fly(modes.FIRST_ITEM)
+        """Whether no check blocks the route, and neither it nor a command is under way."""
+        return self._flight.can_fly(modes.FIRST_ITEM)
 
     @property
     def can_resume(self) -> bool:
-        return bool((seq := self.resume_item) and self._can_fly(seq))
+        """Like `can_start`, for the rest of the route from `resume_item` on."""
+        return bool((seq := self.resume_item) and self._flight.can_fly(seq))
 
     def checks(self, from_seq: int = modes.FIRST_ITEM) -> list[Check]:
-        return run_checks(self.vehicle, self.recorder, self.site, self.route, self._overrides, from_seq)
+        """The pre-flight checks, for the route from this item on."""
+        return self._flight.checks(from_seq)
 
     def override(self, name: str, reason: str | None) -> None:
         """Let one failing check pass, until the trial or the route changes. None takes that back."""
-        check = {check.name: check for check in self.checks()}[name]
-        if reason is None:
-            self._overrides.pop(name, None)
-        elif self.playback or not check.can_override or check.passed:
-            raise SessionError(f"{check.title} cannot be overridden. {check.remedy or 'It passes.'}")
-        elif not reason.strip():
-            raise SessionError("An override needs a reason: say why the trial may start all the same.")
-        else:
-            self._ensure_trial()
-            self._overrides[name] = reason
-        self._log("override", check=name, found=check.found, reason=reason)
+        self._flight.override(name, reason)
 
     def upload(self) -> Future[None]:
         """Send the route and the site's fence, and read both back. See `vehicle.autopilot.progress`.
 
         A fence that the copter holds from another site is cleared.
         """
-        self._transfer = self._command(UPLOAD, self._upload())
-        return self._transfer
+        return self._flight.upload()
 
     def start(self) -> Future[None]:
         """Read route, fence and settings back once more, and fly from the beginning if nothing blocks."""
-        return self._steer("Start", self._start())
+        return self._flight.start()
 
     def resume(self) -> Future[None]:
         """Like `start`, but fly on towards `resume_item`. Battery and card need to last only for the rest."""
-        return self._steer("Resume", self._resume())
+        return self._flight.resume()
 
     def hold(self, *, confirmed: bool = False) -> Future[None]:
         """Stop and hover. Unless `confirmed`, it fails with `FailsafeError` where it would end a failsafe."""
-        return self._interrupt("Hold", modes.HOLD, Autopilot.hold, confirmed)
+        return self._flight.hold(confirmed)
 
     def return_home(self, *, confirmed: bool = False) -> Future[None]:
         """Fly home and land. `confirmed` is as for `hold`."""
-        return self._interrupt("Return", modes.RETURN, Autopilot.return_home, confirmed)
+        return self._flight.return_home(confirmed)
 
     def start_recording(self) -> Future[None]:
-        return self._command("Starting the recording", self.recorder.ask(lambda board: board.start()))
+        """Tell the board to begin a recording on its card."""
+        return self._commands.give("Starting the recording", self.recorder.ask(lambda board: board.start()))
 
     def stop_recording(self) -> Future[None]:
-        return self._command("Stopping the recording", self.recorder.ask(lambda board: board.stop()))
+        """Tell the board to end its recording."""
+        return self._commands.give("Stopping the recording", self.recorder.ask(lambda board: board.stop()))
 
     def mark(self, text: str) -> Future[None]:
         """Add a marker to `history.markers` and the trial's log. The future says if it is on the card."""
-        return self._command("The card's marker", self._mark(text))
-
-    def poll(self) -> None:
-        super().poll()
-        vehicle, autopilot = self.vehicle, self.vehicle.autopilot
-        if self.playback or not (autopilot and vehicle.is_live):
-            return
-        if vehicle.state.armed and not self._was_armed:
-            self._ensure_trial()
-        self._was_armed = vehicle.state.armed
-        if vehicle.state.armed and vehicle.state.is_arducopter:
-            self._pick_up(autopilot)
-            flown = self._route if autopilot.mission is self._flown else None
-            self._pace.poll(vehicle, flown, self.clock(), is_steered=is_running(self._steering))
-
-    def _pick_up(self, autopilot: Autopilot) -> None:
-        """Show the route that the copter flies, whoever put it there."""
-        held = autopilot.mission
-        if held is None:
-            if self.clock() >= self._reread_s and not is_running(self._transfer, self._steering):
-                self._reread_s = self.clock() + REREAD_ROUTE_S
-                self._transfer = self._command("Reading the copter's route", self._download())
-        elif held is not self._flown and self.vehicle.is_on_route:
-            self._flown = held
-            try:
-                if not (self._route and same_mission(self._route.items, held)):
-                    self._use_route(Route.from_items(held, self.remembered.settings.current_a))
-            except InputError as error:
-                self._route = None
-                self.alerts.tell("route", "warning", f"The copter's route cannot be shown: {error}")
-
-    def _autopilot(self) -> Autopilot:
-        if not self.vehicle.autopilot:
-            raise SessionError("The copter is not connected: choose the radio's port and connect.")
-        return self.vehicle.autopilot
-
-    def _is_busy(self) -> bool:
-        return self.vehicle.is_on_route or is_running(self._steering, self._transfer)
-
-    def _download(self) -> Steps[None]:
-        autopilot = self._autopilot()
-        if autopilot.state.speaks_mavlink_2:
-            yield autopilot.download_fence()
-        yield autopilot.download()
-
-    def _upload(self) -> Steps[None]:
-        autopilot, route, site = self._autopilot(), self._route, self.site
-        if not route:
-            raise SessionError("There is no route: plan one.")
-        if self.vehicle.is_on_route or is_running(self._steering):
-            raise SessionError("The route or a command is under way: upload when the copter holds.")
-        # The fence goes first, so that no new route is ready to fly without it.
-        if site and site.fence:
-            yield autopilot.upload_fence(site.fence)
-        elif autopilot.state.speaks_mavlink_2:
-            yield autopilot.download_fence()
-            if autopilot.fence:
-                yield autopilot.upload_fence(())
-                self.alerts.tell("fence", "note", "The copter's old fence is cleared, as this site has none.")
-        yield autopilot.upload(route.items)
-
-    def _steer(self, name: str, steps: Steps[None]) -> Future[None]:
-        job = self._command(name, steps)
-        self._steering = self._steering if job.done() else job
-        return job
-
-    def _start(self) -> Steps[None]:
-        autopilot = self._autopilot()
-        yield from self._check_afresh(autopilot, modes.FIRST_ITEM)
-        yield from self.vehicle.ask(modes.ROUTE, autopilot.start_route())
-
-    def _resume(self) -> Steps[None]:
-        autopilot, route = self._autopilot(), self._route
-        if not (route and (seq := self.resume_item)):
-            raise SessionError("This flight has left no route unfinished: start it from its beginning.")
-        yield from self._check_afresh(autopilot, seq)
-        if self.vehicle.parameters.get("MIS_RESTART"):
-            raise SessionError("The autopilot would begin the route anew: set its MIS_RESTART to 0.")
-        seq = self.resume_item or seq  # the first may have been heard just before the copter left the route
-        yield from self.vehicle.ask(modes.ROUTE, autopilot.resume_route(seq, route.speed_at(seq)))
-
-    def _can_fly(self, from_seq: int) -> bool:
-        return not (self.playback or self._is_busy() or any(check.blocks for check in self.checks(from_seq)))
-
-    def _check_afresh(self, autopilot: Autopilot, from_seq: int) -> Steps[None]:
-        changes = self.vehicle.state.mode_changes
-        if self._is_busy():
-            raise SessionError("The route or a command is under way: start when it has ended.")
-        self._gate(from_seq, but=READ_AFRESH)
-        yield from self.vehicle.read_parameters(autopilot)
-        yield from self._download()
-        if self.vehicle.state.mode_changes != changes:
-            raise SessionError("The mode changed meanwhile, so the copter is left to the pilot.")
-        self._gate(from_seq)
-        self._log("checks", checks=[asdict(check) for check in self.checks(from_seq)])
-
-    def _gate(self, from_seq: int, but: tuple[str, ...] = ()) -> None:
-        for check in self.checks(from_seq):
-            if check.blocks and check.name not in but:
-                raise SessionError(f"{check.title}: {check.found}. {check.remedy}")
-
-    def _interrupt(
-        self, name: str, mode: str, send: Callable[..., Future[None]], confirmed: bool
-    ) -> Future[None]:
-        def steps(earlier: Job[None] | None) -> Steps[None]:
-            if earlier:
-                earlier.cancel()
-            cause = modes.interrupted_failsafe(self.vehicle.state, mode)
-            command = send(self._autopilot(), confirmed=confirmed)
-            if cause and confirmed:
-                self._log("interrupted", command=name, failsafe=cause)
-            yield from self.vehicle.ask(mode, command)
-
-        self._steering = self._command(name, steps(self._steering))
-        return self._steering
+        return self._commands.give("The card's marker", self._mark(text))
 
     def _mark(self, text: str) -> Steps[None]:
         number = 1 + len(self.trial.find("marker") if self.trial else self.history.markers)
         marker = Marker(number, text, self.clock(), self.vehicle.fresh_place)
         self.history.markers.append(marker)
-        self._log("marker", number=number, text=text)
+        self._links.log("marker", number=number, text=text)
         try:
             yield from self.recorder.ask(lambda board: board.mark(number, marker.card_text))
             marker.on_card = True

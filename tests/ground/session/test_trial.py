@@ -77,7 +77,7 @@ def test_a_cut_line_costs_only_its_own_event(tmp_path):
 
 
 def test_the_next_day_has_the_site_and_the_ports_but_not_the_trial(bare, monkeypatch):
-    monkeypatch.setattr("ground.session.station.UsbLink.open", lambda _: None)
+    monkeypatch.setattr("ground.session.links.UsbLink.open", lambda _: None)
     bare.session.plan(bare.site, bare.settings)
     bare.session.plug("COM4")
     for path in bare.session.begin_trial("B17").folder.iterdir():
