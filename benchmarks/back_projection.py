@@ -7,47 +7,14 @@ import sys
 from itertools import cycle, islice
 
 import numpy as np
-from numpy.typing import NDArray
 
-from benchmarks import link_cases as cases
 from spikesort.flight import Track
-from spikesort.flight.motion import measure_motion
-from spikesort.flight.rates import seen_s
-from spikesort.flight.rounds import find_rounds
-from spikesort.vision.poses import poses
-from spikesort.vision.projection.chance import BIN_S
 from spikesort.vision.projection.maps import Projector
 from spikesort.vision.projection.result import Projection
-from spikesort.vision.terrain import flat_ground
+from tests.fixtures import link_cases as cases
+from tests.fixtures.back_projection import BY_PLACE, UNRELATED, is_ahead, projector, watcher
 
-# These two are unrelated to turns, but a place has its view.
-BY_PLACE = ("fires at one place", "follows the landscape")
-UNRELATED = [make for name, make in cases.UNRELATED.items() if name not in BY_PLACE]
 NEAR_M = 10.0
-
-
-def projector(track: Track, valid_s: cases.Array | None = None, cell_m: float = 5.0) -> Projector:
-    terrain, duration_s = flat_ground(*cases.FIELD), float(track.time_s[-1])
-    motion = measure_motion(track, duration_s, BIN_S)
-    seen = seen_s(np.array([[0, duration_s]]) if valid_s is None else valid_s, motion)
-    return Projector(terrain, motion, poses(track, motion.time_s, terrain), seen, find_rounds(motion), cell_m)
-
-
-def is_ahead(track: Track, landmark: complex, field: tuple[float, float]) -> NDArray[np.bool_]:
-    """On the `clock`. The `field` is half its width in degrees, and its reach in metres."""
-    north_m, east_m = np.multiply(
-        cases.METRES_PER_DEGREE, [track.lat[0], track.lon[0]] - np.array(cases.FIELD)
-    )
-    towards = landmark - cases.position_m(track) - complex(east_m, north_m)
-    yaw = np.interp(cases.clock(track), track.time_s, np.unwrap(np.radians(track.yaw_deg)))
-    off_deg = np.angle(towards / (1j * np.exp(-1j * yaw)), deg=True)
-    return (np.abs(off_deg) < field[0]) & (np.abs(towards) < field[1])
-
-
-def watcher(track: Track, landmark: complex, field: tuple[float, float], rng: cases.Generator) -> cases.Array:
-    """A wandering 5 Hz neuron that fires four times as fast while the landmark is ahead."""
-    ahead = is_ahead(track, landmark, field)
-    return cases.fire((5 + 15 * ahead) * np.exp(0.25 * cases.wander(len(ahead), 4, rng)), rng)
 
 
 def misses_m(project: Projector, found: Projection, landmark: complex) -> tuple[float, float]:

@@ -7,57 +7,11 @@ from __future__ import annotations
 
 import argparse
 import subprocess
-import sys
 import tempfile
 import time
-from collections.abc import Callable
 from pathlib import Path
 
-from spikesort.io.logs.track_csv import write_track_csv
-from spikesort.io.recordings.wav import write_wav
-from spikesort.simulate import Scenario, simulate_flight
-
-ORPHAN_S = 10.0
-
-
-def make_season(folder: Path, flights: int, seconds: float) -> None:
-    """Flights with their logs, and one damaged recording."""
-    folder.mkdir()
-    for number in range(1, flights + 1):
-        scenario = Scenario(neurons=Scenario.neurons[:1], duration_s=seconds, rate_hz=20_000)
-        flight = simulate_flight(scenario, seed=number)
-        write_wav(folder / f"bee{number}.wav", flight.recording)
-        write_track_csv(folder / f"bee{number}.csv", flight.track)
-    (folder / "damaged.wav").write_bytes((folder / "bee1.wav").read_bytes()[:30])
-
-
-def contents(folder: Path) -> dict[Path, bytes | None]:
-    return {
-        path.relative_to(folder): path.read_bytes() if path.is_file() else None for path in folder.rglob("*")
-    }
-
-
-def command(folder: Path, out: Path, *flags: str) -> list[str]:
-    return [sys.executable, "-m", "spikesort", "batch", str(folder), "-o", str(out), *flags]
-
-
-def kill_when(arguments: list[str], is_due: Callable[[], object]) -> tuple[bool, list[str]]:
-    """SIGKILL the command alone. Return whether it was still running, and which of its processes live on."""
-    quiet = subprocess.DEVNULL
-    with subprocess.Popen(arguments, stdout=quiet, stderr=quiet, start_new_session=True) as process:
-        while process.poll() is None and not is_due():
-            time.sleep(0.01)
-        was_running = process.poll() is None
-        process.kill()
-    deadline = time.monotonic() + ORPHAN_S
-    while (alive := _alive(process.pid)) and time.monotonic() < deadline:
-        time.sleep(0.1)
-    return was_running, alive
-
-
-def _alive(group: int) -> list[str]:
-    listed = subprocess.check_output(["ps", "-A", "-o", "pgid=,stat=,args="], text=True).splitlines()
-    return [line for line in listed if line.split()[0] == str(group) and not line.split()[1].startswith("Z")]
+from tests.fixtures.batch import command, contents, kill_when, make_season
 
 
 def main() -> None:

@@ -7,7 +7,6 @@ in the direction that the data suggest, for each pair of groups, with lost bees 
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable
 from itertools import combinations
 
 import numpy as np
@@ -17,53 +16,8 @@ from scipy.stats import mannwhitneyu
 from behaviour.comparison.settings import CompareSettings
 from behaviour.comparison.trials import Trial
 from behaviour.comparison.verb import compare_trials
+from tests.fixtures.comparisons import NO_EFFECT, Design, design
 
-Design = Callable[[np.random.Generator], list[Trial]]
-
-
-def design(
-    sizes: tuple[int, ...],
-    *,
-    factor: float = 1.0,
-    scatter: tuple[float, float] = (1, 1),
-    trials: tuple[int, int] = (1, 1),
-    between: float = 0.0,
-    is_paired: bool = False,
-    tick_s: float = 0.0,
-    waits_s: tuple[float, float] = (np.inf, np.inf),
-) -> Design:
-    """Log-normal times with a median of 100 s. Pairs of values are for the other groups and for the last."""
-
-    def draw(rng: np.random.Generator) -> list[Trial]:
-        rows, own = [], rng.normal(0, between, max(sizes))
-        for group, size in enumerate(sizes):
-            last = int(group == len(sizes) - 1)
-            own = own if is_paired else rng.normal(0, between, size)
-            logs = own[:size, None] + rng.normal(0, scatter[last], (size, trials[last]))
-            times_s = 100 * factor**last * np.exp(logs)
-            times_s = times_s // tick_s * tick_s if tick_s else times_s
-            for (bee, _), time_s in np.ndenumerate(times_s):
-                name = f"{bee}" if is_paired else f"{group} {bee}"
-                rows.append(Trial(f"{group}", name, min(time_s, waits_s[last]), bool(time_s > waits_s[last])))
-        return rows
-
-    return draw
-
-
-NO_EFFECT = {
-    "54 against 18 bees": design((54, 18)),
-    "6 against 6": design((6, 6)),
-    "47 bees in each of 3 groups, paired": design((47,) * 3, between=0.7, is_paired=True),
-    "8 bees, paired": design((8, 8), between=0.7, is_paired=True),
-    "6 groups of 12": design((12,) * 6),
-    "40 against 8, three quarters tied at 0": design((40, 8), tick_s=200),
-    "8 against 8, with 6 trials a bee": design((8, 8), trials=(6, 6), between=0.7),
-    "30 against 30, with 1 and 2 trials a bee": design((30, 30), trials=(1, 2)),
-    "30 against 30, waited for 600 and 150 s": design((30, 30), waits_s=(600, 150)),
-    "54 against 18 that scatter 3 times as much": design((54, 18), scatter=(1, 3)),
-    "30 against 8 that scatter 3 times as much": design((30, 8), scatter=(1, 3)),
-    "30 against 6 that scatter 3 times as much": design((30, 6), scatter=(1, 3)),
-}
 DOUBLED = {
     "54 against 18 bees": design((54, 18), factor=2),
     "10 against 10": design((10, 10), factor=2),

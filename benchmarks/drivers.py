@@ -9,12 +9,12 @@ from collections import Counter
 
 import numpy as np
 
-from benchmarks.driver_cases import KINDS, ROUTES, Case, flown
-from benchmarks.link_cases import UNRELATED
 from benchmarks.links import row
 from spikesort.core.settings import FlightSettings
 from spikesort.flight.drivers.result import Drive
 from spikesort.flight.drivers.search import find_drivers
+from tests.fixtures.driver_cases import KINDS, ROUTES, Case, flown
+from tests.fixtures.link_cases import UNRELATED
 
 UNITS = 3
 NAMED = ("driven", "ambiguous")

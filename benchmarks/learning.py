@@ -21,7 +21,7 @@ from behaviour.learning.published import REGION_MM, artificial_findings
 from behaviour.learning.settings import LearnSettings
 from behaviour.learning.uncertainty import PRIOR_NATS, entropies, uncertainty_map
 from behaviour.learning.verb import learn
-from benchmarks.plain_filter import plain_map
+from tests.fixtures.plain_filter import plain_map
 
 PUBLIC = Path(__file__).resolve().parents[2] / "shared" / "data"
 COARSE = LearnSettings(points=10)

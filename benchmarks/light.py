@@ -21,7 +21,7 @@ MOOD_S = 3.0
 
 @dataclass(frozen=True)
 class Cell:
-    rate_hz: float
+    firing_rate_hz: float
     burst: float = 1.0
     """Mean spikes in a burst."""
     mood: float = 0.0
@@ -33,7 +33,7 @@ class Cell:
         knots = rng.normal(0, self.mood, round(light.DURATION_S / MOOD_S))
         mood = np.exp(np.interp(np.linspace(0, len(knots) - 1, STEPS), np.arange(len(knots)), knots))
         shape = mood * self.fade ** np.linspace(0, 1, STEPS)
-        bursts = rng.poisson(self.rate_hz / self.burst * STEP_S * gain * shape / shape.mean())
+        bursts = rng.poisson(self.firing_rate_hz / self.burst * STEP_S * gain * shape / shape.mean())
         return bursts + rng.negative_binomial(np.maximum(bursts, 1), 1 / self.burst) * (bursts > 0)
 
 
@@ -55,12 +55,12 @@ def one_test(cell: Cell, gain: float, rng: np.random.Generator) -> tuple[bool, b
         lamp[round(on_s / STEP_S) : round(off_s / STEP_S)] = True
     counts, totals = cell.counts(np.where(lamp, gain, 1.0), rng), [0, 0]
 
-    def rate_hz(start_s: float, stop_s: float) -> float:
+    def firing_rate_hz(start_s: float, stop_s: float) -> float:
         count = int(counts[round(start_s / STEP_S) : round(stop_s / STEP_S)].sum())
         totals[test.lamp_on(start_s)] += count
         return count / (stop_s - start_s)
 
-    passed = bool(test.judge(rate_hz).passed)
+    passed = bool(test.judge(firing_rate_hz).passed)
     return passed, gain == 1 and binomtest(totals[0], sum(totals)).pvalue <= light.ALPHA
 
 

@@ -10,17 +10,15 @@ from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import stats
 from threadpoolctl import threadpool_limits
 
-from benchmarks.link_cases import UNRELATED, fly, follower, roam, trefoil
 from spikesort import run
-from spikesort.core.settings import FlightSettings
 from spikesort.flight import Track
-from spikesort.flight.link import ALPHA, LinkTest
-from spikesort.flight.result import Link
+from spikesort.flight.link import ALPHA
 from spikesort.io.logs.reader import read_track
 from spikesort.simulate import Interference, Neuron, Scenario, simulate_flight
+from tests.fixtures.link_cases import UNRELATED, fly, follower, roam, trefoil
+from tests.fixtures.links import link_test, pearson_links
 
 # Each is the rise of the rate in a turn at 45 degrees a second.
 GAINS = (0.25, 0.5, 1.5)
@@ -40,19 +38,6 @@ def routes() -> dict[str, Track]:
 
 def own_time(track: Track) -> Track:
     return replace(track, time_s=track.time_s - track.time_s[0], start_utc=None)
-
-
-def link_test(track: Track) -> LinkTest:
-    duration_s = float(track.time_s[-1])
-    return LinkTest(track, np.array([[0, duration_s]]), duration_s, FlightSettings())
-
-
-def pearson_links(link: Link, bins: int) -> bool:
-    """The textbook test of the best r, which takes the smoothed bins to be independent."""
-    if link.absolute is None:
-        return False
-    r = np.nanmax(np.abs(link.absolute.curve))
-    return bool(2 * stats.t.sf(r * np.sqrt((bins - 2) / (1 - r**2)), bins - 2) < ALPHA)
 
 
 def row(cells: Iterable[str]) -> None:

@@ -16,8 +16,8 @@ import zstandard
 
 import spikesort
 from benchmarks import flightbench, speed
-from benchmarks import neurocopter_files as files
 from spikesort.simulate import score
+from tests.fixtures import neurocopter_files as files
 
 DRONE_HZ = 30
 FILE_FRAMES = 8 * files.RECORD_FRAMES

@@ -1,115 +1,16 @@
 """A rehearsed trial against its truth: `python -m benchmarks.rehearsal [ROUNDS [SEED...]]`."""
 
-import json
 import subprocess
 import sys
 import tempfile
 import time
 from contextlib import closing
-from dataclasses import dataclass
 from pathlib import Path
 
-import numpy as np
-from numpy.typing import NDArray
-
 from firmware.app import PAUSE_MS
-from ground.mission import Point
-from ground.sim.field import START_UNIX_S
-from ground.sim.rehearsal import CARD, SITE, TRUTH, Rehearsal
+from ground.sim.rehearsal import CARD, Rehearsal
 from ground.sim.settings import RehearsalSettings
-from spikesort.io.recordings.reader import read_recording
-from spikesort.simulate import score
-
-Floats = NDArray[np.float64]
-
-NEAR_M = 20.0  # a pass this near the feeder is meant as an overflight
-
-
-@dataclass(frozen=True)
-class Figures:
-    accuracies: list[float]
-    worst_lag_s: float
-    """How far the sorted spikes lie from the true ones, as the largest median in any tenth of the flight."""
-    linked: dict[int, float]
-    """The latency of each linked unit, by its true neuron. A unit that has none counts down from -1."""
-    misses_m: list[float]
-    """How far each overflight passed from the feeder, by the card's track."""
-
-
-def measure(rehearsed: Path, result: Path) -> Figures:
-    """Compare what `spikesort run` wrote to `result` with the rehearsal's truth."""
-    truth, found = list(_trains(rehearsed / TRUTH).values()), _trains(result / "spikes.csv")
-    ids, trains = list(found), list(found.values())
-    scores = score(truth, trains)
-    pairs = {neuron: each.unit for neuron, each in enumerate(scores) if each.unit is not None}
-    neurons = {ids[unit]: neuron for neuron, unit in pairs.items()}
-    units = json.loads((result / "summary.json").read_text(encoding="utf-8"))["units"]
-    linked = [unit for unit in units if unit["turn"]["verdict"] == "linked"]
-    return Figures(
-        accuracies=[each.accuracy for each in scores],
-        worst_lag_s=max(_worst_lag_s(truth[neuron], trains[unit]) for neuron, unit in pairs.items()),
-        linked={neurons.get(unit["unit"], -1 - unit["unit"]): unit["turn"]["latency_s"] for unit in linked},
-        misses_m=_misses_m(_table(result / "track.csv", "lat", "lon")),
-    )
-
-
-@dataclass(frozen=True)
-class TrackErrors:
-    """The largest differences between the card's track and the true flight, and that of its start in UTC."""
-
-    place_m: float
-    yaw_deg: float
-    utc_s: float
-
-
-def track_errors(rehearsal: Rehearsal) -> TrackErrors:
-    """Run a rehearsal, and read its card."""
-    world, states = rehearsal.world, []
-    copter, keep_up = world.copter, world.board.on_time
-
-    def watch(time_s: float) -> None:
-        keep_up(time_s)
-        states.append((copter.time_s, copter.body.place.real, copter.body.place.imag, copter.body.yaw_rad))
-
-    world.board.on_time = watch
-    rehearsal.run()
-    recording = read_recording(rehearsal.trial.card)
-    track, (true_s, north_m, east_m, yaw_rad) = recording.track, np.transpose(states)
-    assert track is not None
-    assert recording.start_utc is not None
-    at_s = track.time_s + world.recorded_from_s
-    places = np.array([copter.field.place(lat, lon) for lat, lon in zip(track.lat, track.lon, strict=True)])
-    turned_rad = np.radians(track.yaw_deg) - np.interp(at_s, true_s, np.unwrap(yaw_rad))
-    return TrackErrors(
-        place_m=float(np.abs(places - np.interp(at_s, true_s, north_m + 1j * east_m)).max()),
-        yaw_deg=float(np.abs(np.angle(np.exp(1j * turned_rad), deg=True)).max()),
-        utc_s=abs(recording.start_utc.timestamp() - START_UNIX_S - world.recorded_from_s),
-    )
-
-
-def _table(path: Path, *names: str) -> Floats:
-    table = np.genfromtxt(path, delimiter=",", names=True, encoding="utf-8-sig")
-    rows = np.column_stack([table[name] for name in names])
-    return rows[np.isfinite(rows).all(axis=1)]
-
-
-def _trains(path: Path) -> dict[int, Floats]:
-    times_s, units = _table(path, "time_s", "unit").T
-    return {int(unit): times_s[units == unit] for unit in np.unique(units)}
-
-
-def _worst_lag_s(truth: Floats, train: Floats) -> float:
-    lags_s = train - truth[np.searchsorted((truth[1:] + truth[:-1]) / 2, train)]
-    return max(abs(float(np.median(part))) for part in np.array_split(lags_s, 10))
-
-
-def _misses_m(positions: Floats) -> list[float]:
-    places = np.array([SITE.feeder.offset_m(Point(lat, lon)) for lat, lon in positions])
-    starts, steps = places[:-1], np.diff(places)
-    shares = np.clip(-(starts * steps.conj()).real / np.maximum(np.abs(steps) ** 2, 1e-12), 0, 1)
-    distances_m = np.abs(starts + shares * steps)
-    edges = np.flatnonzero(np.diff(distances_m < NEAR_M)) + 1
-    return [float(part.min()) for part in np.split(distances_m, edges) if part[0] < NEAR_M]
+from tests.fixtures.rehearsal import measure, track_errors
 
 
 def _command(*words: object) -> float:

@@ -7,19 +7,16 @@ from __future__ import annotations
 
 import argparse
 from collections import Counter
-from dataclasses import replace
 from itertools import combinations, pairwise
 
 import numpy as np
 
 from spikesort.core.recording import Recording
-from spikesort.simulate import Neuron, Scenario, Simulation, score, simulate_flight
-from spikesort.simulate.scenario import DEMO_NEURONS
+from spikesort.simulate import score
 from spikesort.workflows.season.bee import compare
 from spikesort.workflows.season.seams import is_break
+from tests.fixtures.season import drifted_flight
 
-NEWCOMER = Neuron(snr=11, width_ms=0.55, lead=0.25, rebound=0.1, rate_hz=9)
-CELLS = (*DEMO_NEURONS, NEWCOMER)
 # The cells that are there in each flight.
 CASES = {
     "all stay": ((0, 1, 2), (0, 1, 2), (0, 1, 2)),
@@ -28,28 +25,6 @@ CASES = {
 }
 # A unit stands for the cell that gives it most of its spikes.
 FOUND_ACCURACY = 0.5
-
-
-def drifted_flight(cells: tuple[int, ...], seed: int, seconds: float) -> Simulation:
-    """Sizes are off by up to 30%, widths by 6%, lobes by 15% and each wire's gain by 20%. Offsets are new."""
-    rng = np.random.default_rng([seed, 7])
-
-    def off(share: float) -> float:
-        return rng.uniform(1 - share, 1 + share)
-
-    neurons = tuple(
-        replace(
-            cell,
-            snr=cell.snr * off(0.3),
-            width_ms=cell.width_ms * off(0.06),
-            lead=cell.lead * off(0.15),
-            rebound=cell.rebound * off(0.15),
-        )
-        for cell in (CELLS[index] for index in cells)
-    )
-    flight = simulate_flight(Scenario(neurons=neurons, duration_s=seconds, rate_hz=20_000), seed=seed)
-    samples = flight.recording.read(0, flight.recording.length) * [off(0.2), off(0.2)]
-    return replace(flight, recording=Recording.from_array(samples.astype(np.float32), 20_000))
 
 
 def trial(present: tuple[tuple[int, ...], ...], seed: int, seconds: float) -> Counter[str]:

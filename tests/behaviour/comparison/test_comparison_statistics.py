@@ -11,7 +11,7 @@ from behaviour.comparison import published, ranks
 from behaviour.comparison.effects import cliffs_delta, shift
 from behaviour.comparison.settings import CompareSettings
 from behaviour.comparison.verb import compare, compare_trials
-from benchmarks.comparisons import NO_EFFECT
+from tests.fixtures.comparisons import NO_EFFECT
 
 TIMES = st.sampled_from([0.0, 1.0, 2.0, 3.0, 7.5, math.inf])
 SAMPLES = st.lists(TIMES, min_size=1, max_size=5).map(np.array)

@@ -11,7 +11,7 @@ from behaviour.learning.settings import LearnSettings
 from behaviour.learning.sight import sight_maps
 from behaviour.learning.uncertainty import entropies, uncertainty_map
 from behaviour.learning.verb import learn
-from benchmarks import plain_filter
+from tests.fixtures import plain_filter
 
 ARENA = Scale(factor=1, nest_m=(0, 0), frame_s=0.02, nominal_frame_s=0.02)
 COARSE = LearnSettings(points=10)

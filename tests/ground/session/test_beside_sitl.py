@@ -8,13 +8,13 @@ import numpy as np
 import pytest
 from scipy.signal import find_peaks
 
-from benchmarks.rehearsal import measure
 from ground.mission import RouteSettings
 from ground.sim.copter import Copter
 from ground.sim.parameters import FACTORY
 from ground.sim.rehearsal import SITE, TRUTH
 from spikesort.io.logs.tlog import ATTITUDE, POSITION, TlogMessages
 from spikesort.io.results.tables import write_truth
+from tests.fixtures.rehearsal import measure
 
 TWO_ROUNDS = RouteSettings(rounds=2)
 OTHER = RouteSettings(rounds=2, speed_m_s=8, overshoot_m=50, shuffle=True, mirror=True)

@@ -4,7 +4,6 @@ from contextlib import closing
 import numpy as np
 import pytest
 
-from benchmarks.rehearsal import measure, track_errors
 from ground.cli import main as ground
 from ground.sim.field import START_UNIX_S
 from ground.sim.rehearsal import Rehearsal
@@ -12,6 +11,7 @@ from ground.sim.settings import RehearsalSettings
 from ground.sim.world import BOARD_STEP_S
 from spikesort.cli import main as spikesort
 from spikesort.io.results.tables import write_truth
+from tests.fixtures.rehearsal import measure, track_errors
 
 
 def test_a_flight_is_sorted_from_its_card_alone_and_its_track_is_the_copters(tmp_path):

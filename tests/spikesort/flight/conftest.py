@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from threadpoolctl import threadpool_limits
 
-from benchmarks.link_cases import fly, trefoil
 from spikesort.core.sorting import Injection, Noise, Sorting, Unit
+from tests.fixtures.link_cases import fly, trefoil
 
 
 @pytest.fixture(scope="module", autouse=True)

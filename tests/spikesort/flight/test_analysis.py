@@ -4,9 +4,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from benchmarks.link_cases import fly, follower, trefoil
 from spikesort.core.settings import FlightSettings
 from spikesort.flight import analyse
+from tests.fixtures.link_cases import fly, follower, trefoil
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from benchmarks.link_cases import clock, fire, follower, turning
 from spikesort.flight import analyse
+from tests.fixtures.link_cases import clock, fire, follower, turning
 
 
 @pytest.fixture

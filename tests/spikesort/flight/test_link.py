@@ -3,8 +3,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from benchmarks.link_cases import UNRELATED, clock, fire, fly, follower, roam, trefoil, turning
-from benchmarks.links import link_test, pearson_links
+from tests.fixtures.link_cases import UNRELATED, clock, fire, fly, follower, roam, trefoil, turning
+from tests.fixtures.links import link_test, pearson_links
 
 
 @pytest.mark.parametrize("latency_s", [-1.0, 0.7, 2.2])

@@ -3,10 +3,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from benchmarks.driver_cases import flown
-from benchmarks.link_cases import fly, roam, trefoil
 from spikesort.flight.motion import measure_motion
 from spikesort.flight.rounds import find_rounds
+from tests.fixtures.driver_cases import flown
+from tests.fixtures.link_cases import fly, roam, trefoil
 
 # Nine legs of 80 m at 5.5 m/s.
 ROUND_S = 130.9

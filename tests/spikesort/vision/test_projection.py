@@ -6,14 +6,14 @@ import rasterio
 from pyproj import Transformer
 
 import spikesort
-from benchmarks import back_projection as bench
-from benchmarks import link_cases as cases
 from spikesort.io.terrain.reader import write_geotiff
 from spikesort.vision.frame import Frame, Grid
 from spikesort.vision.poses import pose_at
 from spikesort.vision.projection.result import Window
 from spikesort.vision.projection.sight import AHEAD, WHOLE_EYE, WINDOWS, Sight
 from spikesort.vision.terrain import Terrain, flat_ground
+from tests.fixtures import back_projection as bench
+from tests.fixtures import link_cases as cases
 
 TRACK = cases.fly(cases.trefoil(3), wind=0.1)
 GAP_S = (100.0, 160.0)

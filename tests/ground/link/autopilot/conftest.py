@@ -1,6 +1,6 @@
 import pytest
 
-from benchmarks.upload import Bench, trefoil
+from tests.fixtures.upload import Bench, trefoil
 
 
 class Tapped(Bench):

@@ -1,10 +1,10 @@
 import pytest
 from pymavlink.dialects.v20 import common as mavlink
 
-from benchmarks.upload import SITE, trefoil
 from ground.link.connection import LinkError
 from ground.sim.airframe import STEP_S
 from ground.sim.control import Mode
+from tests.fixtures.upload import SITE, trefoil
 
 
 def without(*names):

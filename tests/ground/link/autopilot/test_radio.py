@@ -14,12 +14,12 @@ from pymavlink import mavutil
 from pymavlink.dialects.v20 import common as mavlink
 
 from apicopter.errors import InputError
-from benchmarks.upload import SITE, holds, trefoil
 from ground.link.address import parse_address
 from ground.link.autopilot import Autopilot
 from ground.link.connection import LinkError
 from ground.link.radio import open_connection
 from ground.sim.copter import Copter
+from tests.fixtures.upload import SITE, holds, trefoil
 
 LIMIT_S = 120  # only what hangs gets this far
 

@@ -5,10 +5,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pymavlink.dialects.v20 import common as mavlink
 
-from benchmarks.upload import trefoil
 from ground.link.autopilot import Autopilot
 from ground.link.connection import BytesConnection, LinkError
 from ground.sim.control import Mode
+from tests.fixtures.upload import trefoil
 
 
 def hearing(*messages, mavlink_1=False, noise=b""):

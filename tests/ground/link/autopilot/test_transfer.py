@@ -1,9 +1,9 @@
 import pytest
 from pymavlink.dialects.v20 import common as mavlink
 
-from benchmarks.upload import SITE, holds, trefoil, upload
 from ground.link.connection import LinkError
 from ground.mission import Item, Point
+from tests.fixtures.upload import SITE, holds, trefoil, upload
 
 FENCE = [Point(50.8100001, 8.87), Point(50.82, 8.8700009), Point(50.82, 8.88), Point(50.81, 8.88)]
 

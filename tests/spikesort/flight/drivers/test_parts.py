@@ -6,12 +6,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from sklearn.linear_model import PoissonRegressor
 
-from benchmarks.link_cases import FIELD, fly, roam
 from spikesort.flight.drivers import poisson
 from spikesort.flight.drivers.bins import Bins
 from spikesort.flight.drivers.landmarks import infer_feeder, sun_azimuth_deg
 from spikesort.flight.motion import measure_motion, metres_from
 from spikesort.flight.rounds import find_rounds
+from tests.fixtures.link_cases import FIELD, fly, roam
 
 
 def bins_of(track):

@@ -4,12 +4,12 @@ from datetime import UTC, datetime
 import numpy as np
 import pytest
 
-from benchmarks.driver_cases import KINDS, Case, flown
-from benchmarks.link_cases import UNRELATED, clock, fire, fly, follower, position_m, turning, wander
 from spikesort.core.settings import FlightSettings
 from spikesort.flight import analyse
 from spikesort.flight.drivers.result import Covariate
 from spikesort.flight.drivers.search import find_drivers
+from tests.fixtures.driver_cases import KINDS, Case, flown
+from tests.fixtures.link_cases import UNRELATED, clock, fire, fly, follower, position_m, turning, wander
 
 
 @pytest.fixture(scope="module")

@@ -6,8 +6,8 @@ import pytest
 
 import spikesort
 from apicopter.errors import InputError
-from benchmarks.link_cases import STEP_S, clock, fire, fly, trefoil, wander
 from spikesort.io.results.covariates import read_covariates
+from tests.fixtures.link_cases import STEP_S, clock, fire, fly, trefoil, wander
 
 HOSTILE = "=<b>$x$"
 

@@ -6,10 +6,10 @@ import sys
 import pytest
 
 from apicopter.errors import InputError
-from benchmarks.batch import command, contents, kill_when, make_season
 from spikesort.cli import main
 from spikesort.io.results.season import claim
 from spikesort.workflows.season.workers import CRASHED, attempt_all
+from tests.fixtures.batch import command, contents, kill_when, make_season
 
 ODD = "=1+1 & co.txt"
 

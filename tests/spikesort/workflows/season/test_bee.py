@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 
 import spikesort
-from benchmarks.season import drifted_flight
 from spikesort.cli import main
 from spikesort.core.read_settings import ReadSettings
 from spikesort.core.recording import Recording
@@ -15,6 +14,7 @@ from spikesort.io.recordings.wav import write_wav
 from spikesort.simulate import score
 from spikesort.workflows.season.flights import open_flights
 from spikesort.workflows.season.identity import identify
+from tests.fixtures.season import drifted_flight
 
 SECONDS = 14
 PRESENT = ((0, 1), (0, 3), (0, 1, 3))

@@ -8,9 +8,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from benchmarks.clock import Case, record
 from spikesort import read_recording
 from spikesort.cli import main
+from tests.fixtures.clock import Case, record
 
 
 def test_a_card_of_format_1_is_still_read(tmp_path):

@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from apicopter.errors import InputError
-from benchmarks import neurocopter_files as files
 from spikesort import read_recording
+from tests.fixtures import neurocopter_files as files
 
 RATE_HZ = 36_500
 EVERY = 10 * 4608

@@ -7,10 +7,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from apicopter.errors import InputError
-from benchmarks import neurocopter_files as files
 from spikesort import read_recording, read_track
 from spikesort.io.recordings.neurocopter import stream
 from spikesort.io.recordings.neurocopter.recognise import is_neurocopter
+from tests.fixtures import neurocopter_files as files
 
 # A low rate keeps the files small.
 RATE_HZ = 6000

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import spikesort
-from benchmarks import neurocopter_files as files
 from spikesort.simulate import score
 from spikesort.sorting.unmarked import discount_losses
+from tests.fixtures import neurocopter_files as files
 
 RATE_HZ = 20_000
 LOST = 40
