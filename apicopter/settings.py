@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field, fields
 from numbers import Real
-from typing import Any
+from typing import Any, ClassVar
 
 from apicopter.errors import InputError
 
@@ -28,6 +28,9 @@ def flag(name: str) -> str:
 @dataclass(frozen=True, kw_only=True)
 class Checked:
     """Refuses values that its fields do not allow."""
+
+    help_section: ClassVar[str] = "Settings"
+    """The heading of its flags in a long `--help`."""
 
     def __post_init__(self) -> None:
         for item in fields(self):

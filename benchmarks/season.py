@@ -13,8 +13,8 @@ import numpy as np
 
 from spikesort.core.recording import Recording
 from spikesort.simulate import score
-from spikesort.workflows.season.bee import compare
-from spikesort.workflows.season.seams import is_break
+from spikesort.workflows.flights.bee import compare
+from spikesort.workflows.flights.seams import is_break
 from tests.fixtures.season import drifted_flight
 
 # The cells that are there in each flight.

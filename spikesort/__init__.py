@@ -22,8 +22,9 @@ if TYPE_CHECKING:
     from spikesort.io.export.pipelines import cancel_spikeinterface, sort_spikeinterface
     from spikesort.io.logs.reader import read_track
     from spikesort.io.recordings.reader import read_recording
-    from spikesort.workflows.analysis import Result, run, sort
-    from spikesort.workflows.season.bee import compare
+    from spikesort.workflows.analysis import run, sort
+    from spikesort.workflows.flights.bee import compare
+    from spikesort.workflows.job import Result
 
 __all__ = [
     "FlightSettings",
@@ -49,8 +50,9 @@ __getattr__, _, _ = lazy_loader.attach(
         "io.export.pipelines": ["cancel_spikeinterface", "sort_spikeinterface"],
         "io.logs.reader": ["read_track"],
         "io.recordings.reader": ["read_recording"],
-        "workflows.analysis": ["Result", "run", "sort"],
-        "workflows.season.bee": ["compare"],
+        "workflows.analysis": ["run", "sort"],
+        "workflows.flights.bee": ["compare"],
+        "workflows.job": ["Result"],
     },
 )
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import sys
 import warnings
 from collections.abc import Iterator, Sequence
@@ -11,14 +12,22 @@ from io import TextIOWrapper
 import click
 
 from apicopter.cli import stops
-from apicopter.errors import InputError
+from apicopter.cli.command import log_of_one_command
+from apicopter.errors import InputError, naming_flags
 
 MISTAKE = 2
 INTERRUPTED = 130
 
+logger = logging.getLogger(__name__)
+
 
 def execute(group: click.Group, name: str, arguments: Sequence[str] | None) -> int:
     """Run any of the product's commands by these rules."""
+    with naming_flags(), log_of_one_command():
+        return _execute(group, name, arguments)
+
+
+def _execute(group: click.Group, name: str, arguments: Sequence[str] | None) -> int:
     try:
         with _as_a_command():
             return group.main(arguments, prog_name=name, standalone_mode=False) or 0
@@ -29,6 +38,7 @@ def execute(group: click.Group, name: str, arguments: Sequence[str] | None) -> i
         command = error.ctx.command_path if error.ctx else name
         return _fail(f"{error.format_message()} See `{command} --help`.", MISTAKE)
     except InputError as error:
+        logger.debug("The error arose here.", exc_info=True)
         return _fail(str(error), MISTAKE)
     except MemoryError:
         return _fail("there is not enough memory: close other programs, or give a shorter recording", 1)

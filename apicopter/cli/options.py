@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 
 import click
 
+from apicopter.cli.command import SectionOption
 from apicopter.settings import Checked, flag
 
 Command = TypeVar("Command", bound=Callable[..., Any])
@@ -25,10 +26,13 @@ def flags_of(*groups: type[Checked]) -> Callable[[Command], Command]:
 
     def decorate(command: Command) -> Command:
         # Groups that share a field share its flag.
-        for item in reversed({item.name: item for group in groups for item in fields(group)}.values()):
+        named = {item.name: (group, item) for group in groups for item in fields(group)}
+        for group, item in reversed(named.values()):
             rules = item.metadata
             command = click.option(
                 flag(item.name),
+                cls=SectionOption,
+                section=group.help_section,
                 type=rules["kind"],
                 is_flag=rules["kind"] is bool or None,
                 default=item.default,
@@ -44,11 +48,16 @@ def chosen(group: type[Group], values: dict[str, Any]) -> Group:
     return group(**{item.name: values[item.name] for item in fields(group)})
 
 
+LARGEST_SHOWN = 10_000  # a limit beyond this only guards against nonsense, and tells the user nothing
 _METAVARS = {int: "N", float: "NUMBER"}
 
 
 def _bounds(item: Field[Any]) -> str:
     parts = [] if item.default is None or item.default is False else [f"default: {item.default}"]
     if limits := item.metadata["limits"]:
-        parts.append(f"{limits[0]:.12g} to {limits[1]:.12g}")
+        low, high = limits
+        if high <= LARGEST_SHOWN and low >= -LARGEST_SHOWN:
+            parts.append(f"{low:.12g} to {high:.12g}")
+        elif low >= -LARGEST_SHOWN:
+            parts.append(f"{low:.12g} or more")
     return f"  [{'; '.join(parts)}]" if parts else ""

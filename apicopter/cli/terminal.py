@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING
 
 import click
 
 from apicopter.cli import stops
 from apicopter.progress import Progress
 
-if TYPE_CHECKING:
-    pass
+logger = logging.getLogger(__name__)
 
 
 @contextmanager
@@ -20,11 +19,15 @@ def progress_bar() -> Iterator[Progress]:
     """One bar that starts anew with each stage. It shows only on a terminal, and leaves nothing behind."""
     from tqdm import tqdm
 
+    begun: set[str] = set()
     form = "{desc:<24}{percentage:3.0f}% |{bar}| {elapsed}"
     with tqdm(total=1.0, desc="Starting", bar_format=form, disable=None, leave=False, miniters=0) as bar:
 
         def show(stage: str, done: float) -> None:
             stops.insist()
+            if stage not in begun:
+                begun.add(stage)
+                logger.info("%s", stage)
             if not bar.disable and stage != bar.desc:
                 bar.set_description_str(stage, refresh=False)
                 bar.reset()

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from apicopter.files.hdf5 import Hdf5Array
+from apicopter.files.probe import Probe
 
 MAX_DEPTH = 6
 # Longer cell and struct arrays hold spikes or trials, not channels.
@@ -17,6 +18,10 @@ MAX_CELLS = 256
 MAX_LOADED_VALUES = 4096
 
 Variables = dict[str, Any]
+
+
+def is_matlab(probe: Probe) -> bool:
+    return probe.starts_with(rb"MATLAB \d")
 
 
 def read_variables(path: Path, max_cells: int = MAX_CELLS) -> Variables:

@@ -7,6 +7,7 @@ lists each with its hash, which is how a later run tells them from the user's ow
 from __future__ import annotations
 
 import json
+import logging
 import shutil
 import tempfile
 import uuid
@@ -28,6 +29,8 @@ REHEARSED = ("flight.tlog", "truth.csv")
 SORTING = "spikesort"
 MAX_SUMMARY_BYTES = 10**8
 DRAFT_PREFIX = ".spikesort-"
+
+logger = logging.getLogger(__name__)
 
 
 class Draft:
@@ -61,6 +64,7 @@ class Draft:
         summary = {**summary, "command": self.command, "outputs": dict(sorted((hashes | kept).items()))}
         text = json.dumps(summary, indent=2, allow_nan=False) + "\n"
         (self.path / SUMMARY).write_text(text, encoding="utf-8", newline="\n")
+        logger.info("Writing %s to %s.", ", ".join(names), self.folder)
         self._swap(names, [name for name in left if name not in kept])
 
     def _is_kept(self, name: str) -> bool:
@@ -110,9 +114,18 @@ def our_summary(folder: Path) -> dict[str, Any]:
         if not path.is_file() or path.stat().st_size > MAX_SUMMARY_BYTES:
             return {}
         summary = json.loads(path.read_bytes())
-        return summary | {"outputs": dict(summary["outputs"])} if PRODUCT in summary["versions"] else {}
-    except (PermissionError, ValueError, KeyError, TypeError, RecursionError):
+    except (PermissionError, ValueError, RecursionError):
         return {}
+    return summary if is_our_summary(summary) and isinstance(summary.get("outputs"), dict) else {}
+
+
+def is_our_summary(summary: Any) -> bool:
+    """Whether some JSON names this product as its writer."""
+    return (
+        isinstance(summary, dict)
+        and isinstance(versions := summary.get("versions"), dict)
+        and PRODUCT in versions
+    )
 
 
 @contextmanager

@@ -20,7 +20,7 @@ def wide_encoding(head: bytes) -> str | None:
     return None
 
 
-def _is_text(head: bytes) -> bool:
+def is_text(head: bytes) -> bool:
     text = head.decode(wide_encoding(head) or "latin-1", "ignore")
     mostly_ascii = len(text.encode("ascii", "ignore")) > 0.8 * len(text)
     # DatCon's header is longer than the head, and a GPX file may be all one line.

@@ -8,7 +8,7 @@ from typing import Any
 from apicopter.settings import Checked, setting
 
 
-def _decimal() -> Any:
+def decimal_setting() -> Any:
     return setting(
         None, str, "Tables: the decimal mark, where 1,234 could be either.", choices=("point", "comma")
     )
@@ -18,12 +18,14 @@ def _decimal() -> Any:
 class TableSettings(Checked):
     """What a user may say about a table that it leaves open."""
 
+    help_section = "Reading tables"
+
     columns: str | None = setting(
         None,
         str,
         'Tables: the heading or number of columns that are not recognised, as in "lat=Breite,alt_ft=4".',
     )
-    decimal: str | None = _decimal()
+    decimal: str | None = decimal_setting()
     date_order: str | None = setting(
         None, str, "Tables: how to read a date such as 06/07/2026.", choices=("dmy", "mdy", "ymd")
     )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import click
 
+from apicopter.cli.command import CONTEXT_SETTINGS, Group
 from behaviour.cli.compare import compare
 from behaviour.cli.dance import dance
 from behaviour.cli.follow import follow
@@ -15,7 +16,7 @@ from behaviour.cli.track import track
 from behaviour.cli.treadmill import treadmill
 
 
-@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.group(cls=Group, context_settings=CONTEXT_SETTINGS)
 @click.version_option(package_name="apicopter", message="%(prog)s %(version)s")
 def commands() -> None:
     """Models and measurements of navigation behaviour.

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from apicopter.cli.command import Command
 from apicopter.cli.options import PATH, chosen, flags_of
 from apicopter.cli.terminal import progress_bar, show_warnings
 from apicopter.tables.settings import TableSettings
@@ -21,7 +22,7 @@ if TYPE_CHECKING:
 SHOWN_DANCES = 5
 
 
-@click.command()
+@click.command(cls=Command)
 @click.argument("file", metavar="[FILE]", required=False, type=PATH)
 @demo_option
 @click.option("-o", "--out", metavar="OUT", type=PATH, help="The folder to write. One dance needs none.")

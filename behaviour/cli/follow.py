@@ -7,6 +7,7 @@ from typing import Any
 
 import click
 
+from apicopter.cli.command import Command
 from apicopter.cli.options import PATH, chosen, flags_of, out_option
 from apicopter.cli.terminal import show_warnings
 from apicopter.tables.settings import TableSettings
@@ -14,7 +15,7 @@ from behaviour.cli.options import check_source, demo_option
 from behaviour.following.settings import FollowSettings
 
 
-@click.command()
+@click.command(cls=Command)
 @click.argument("file", metavar="[FILE]", required=False, type=PATH)
 @demo_option
 @out_option

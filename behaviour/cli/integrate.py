@@ -7,6 +7,7 @@ from typing import Any
 
 import click
 
+from apicopter.cli.command import Command
 from apicopter.cli.options import PATH, chosen, flags_of, out_option
 from apicopter.cli.terminal import progress_bar, show_warnings
 from apicopter.tables.settings import TableSettings
@@ -14,7 +15,7 @@ from behaviour.cli.options import check_source, demo_option
 from behaviour.compass.settings import IntegrateSettings
 
 
-@click.command()
+@click.command(cls=Command)
 @click.argument("flight", metavar="[FLIGHT]", required=False, type=PATH)
 @demo_option
 @out_option

@@ -7,12 +7,13 @@ from pathlib import Path
 
 import click
 
+from apicopter.cli.command import Command
 from apicopter.cli.options import PATH
 from apicopter.cli.terminal import progress_bar
 from behaviour.finding import BASES, STUDIES, VERDICTS, count_by_basis
 
 
-@click.command()
+@click.command(cls=Command)
 @click.option(
     "--only", type=click.Choice(list(STUDIES)), multiple=True, help="One verb's results. May be repeated."
 )

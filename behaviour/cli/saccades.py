@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from apicopter.cli.command import Command
 from apicopter.cli.options import PATH, chosen, flags_of, out_option
 from apicopter.cli.terminal import progress_bar, show_warnings
 from apicopter.tables.settings import TableSettings
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
     from behaviour.saccade.study import Training
 
 
-@click.command()
+@click.command(cls=Command)
 @click.argument("files", metavar="[FILE.csv]...", nargs=-1, type=PATH)
 @demo_option
 @out_option

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from apicopter.cli.command import Command
 from apicopter.cli.options import PATH, chosen, flags_of, out_option
 from apicopter.cli.terminal import progress_bar, show_warnings
 from apicopter.errors import require_extra
@@ -18,7 +19,7 @@ if TYPE_CHECKING:
     from behaviour.detour.bearings import Spread
 
 
-@click.command()
+@click.command(cls=Command)
 @click.argument("videos", metavar="[VIDEO]...", nargs=-1, type=PATH)
 @demo_option
 @out_option

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from apicopter.cli.command import Command
 from apicopter.cli.options import PATH, chosen, flags_of, out_option
 from apicopter.cli.terminal import progress_bar, show_warnings
 from apicopter.tables.settings import TableSettings
@@ -17,7 +18,7 @@ if TYPE_CHECKING:
     from behaviour.servosphere.result import Treadmill
 
 
-@click.command()
+@click.command(cls=Command)
 @click.argument("file", metavar="[FILE.csv]", required=False, type=PATH)
 @demo_option
 @out_option

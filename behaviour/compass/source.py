@@ -10,9 +10,7 @@ from apicopter.files.output import listed_outputs
 from apicopter.tables.settings import TableSettings
 from behaviour.compass.settings import IntegrateSettings
 from spikesort.core.track import Track, recording_shift_s
-from spikesort.io.content import is_card
-from spikesort.io.logs.reader import read_track
-from spikesort.io.recordings.neurocopter.recognise import is_neurocopter
+from spikesort.io.logs.reader import is_recording, read_track
 from spikesort.io.recordings.reader import parse_start
 from spikesort.io.results.stored import TRACK, find_result
 
@@ -33,7 +31,7 @@ def open_flight(path: Path, table: TableSettings) -> tuple[Track, Path]:
         raise InputError(f"{path} is not the result of one flight: give a flight's folder or log in it")
     track = read_track(path, table)
     in_result = path.name == TRACK and find_result(path.parent) is not None
-    return replace(track, aligned=in_result or is_card(path) or is_neurocopter(path)), path
+    return replace(track, aligned=in_result or is_recording(path)), path
 
 
 def on_recording_time(track: Track, settings: IntegrateSettings) -> Track:

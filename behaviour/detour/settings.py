@@ -15,6 +15,8 @@ MAX_DISTANCES = 11
 class TrackSettings(Checked):
     """How animals are found. The defaults need no tuning."""
 
+    help_section = "Finding animals"
+
     animals: int | None = setting(
         None,
         int,
@@ -35,6 +37,8 @@ class TrackSettings(Checked):
 @dataclass(frozen=True, kw_only=True)
 class TunnelSettings(Checked):
     """Where the tunnel is in the picture, and where the feeder is from the tunnel."""
+
+    help_section = "The tunnel"
 
     exit_px: str | None = setting(
         None, str, "The tunnel's exit in the picture, as X,Y: pixels from the left and from the top."

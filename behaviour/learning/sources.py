@@ -16,7 +16,8 @@ from apicopter.files.damage import blaming
 from apicopter.files.hdf5 import Hdf5Array
 from apicopter.files.inputs import label
 from apicopter.files.lines import open_lines
-from apicopter.files.matlab import read_variables
+from apicopter.files.matlab import is_matlab, read_variables
+from apicopter.files.probe import Probe
 from apicopter.files.text import is_binary
 from apicopter.place import parse_place
 from apicopter.tables.headings import Headings, column_key
@@ -26,8 +27,8 @@ from behaviour.learning.columns import COLUMNS, LABELS, Reading, Rows, as_flight
 from behaviour.learning.flight import MIN_FRAMES, Flight, unwrapped
 from behaviour.learning.settings import LearnSettings
 from spikesort.flight.motion import local_metres, measure_motion, metres_from, resample
-from spikesort.io import content
 from spikesort.io.logs.reader import read_track
+from spikesort.io.registry import LOGS, Evidence, binary_name
 
 MAX_FLIGHTS = 10_000
 MATRIX_HEADINGS = ("time", "x", "y", "z")
@@ -51,7 +52,7 @@ def read_flights(sources: Sequence[Path | Doubles], settings: LearnSettings, tab
     for number, source in enumerate(sources, 1):
         if not isinstance(source, Path):
             name, parts = f"array {number}", [_array_rows(f"array {number}", source)]
-        elif content.identify(source) is content.MATLAB:
+        elif is_matlab(Probe(source)):
             name, parts = label(source), _mat_rows(source, table)
         else:
             name, (parts, warnings) = label(source), _table_rows(source, table)
@@ -67,14 +68,17 @@ def read_flights(sources: Sequence[Path | Doubles], settings: LearnSettings, tab
 
 
 def _is_log(path: Path, table: TableSettings) -> bool:
-    if content.is_card(path) or content.identify(path) in (content.DATAFLASH, content.TLOG, content.ULOG):
+    probe = Probe(path)
+    if probe.is_folder or LOGS.find(probe, table, Evidence.SIGNATURE):
         return True
-    if (kind := content.identify(path)) is content.MATLAB:
+    if is_matlab(probe):
         return False
     with open_lines(path, table.encoding) as lines:
         start = lines.peek(PEEK_CHARACTERS)
     if is_binary(start):
-        raise InputError(f"{path} is {kind.name}: give the flights as CSV, a MATLAB file or a copter's log")
+        raise InputError(
+            f"{path} is {binary_name(probe)}: give the flights as CSV, a MATLAB file or a copter's log"
+        )
     return bool(LOG_SIGNS.search(f"{table.columns or ''}\n{start}"))
 
 

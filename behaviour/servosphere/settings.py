@@ -11,6 +11,8 @@ from apicopter.settings import Checked, setting
 class WalkSettings(Checked):
     """How a path is cut into bouts."""
 
+    help_section = "Bouts"
+
     unit: str | None = setting(
         None, str, "The unit of x and y, if the file's headings give none.", choices=("mm", "cm", "m")
     )
@@ -29,6 +31,8 @@ class WalkSettings(Checked):
 @dataclass(frozen=True, kw_only=True)
 class RunSettings(Checked):
     """How the loop runs."""
+
+    help_section = "The loop"
 
     duration_s: float | None = setting(
         None, float, "Runs: how long. Unset, until Ctrl-C; the demo walks for 12 s.", limits=(0.1, 86_400)
@@ -56,6 +60,8 @@ class RunSettings(Checked):
 @dataclass(frozen=True, kw_only=True)
 class Geometry(Checked):
     """The rig's sizes. The defaults are the paper's."""
+
+    help_section = "The rig"
 
     sphere_mm: float = setting(120.0, float, "Calibration: the sphere's diameter.", limits=(40, 2000))
     wheel_mm: float = setting(60.0, float, "Calibration: the wheels' diameter.", limits=(5, 500))

@@ -6,16 +6,18 @@ from pathlib import Path
 
 import click
 
+from apicopter.cli.command import CONTEXT_SETTINGS, Group
+from apicopter.cli.options import PATH
 from apicopter.errors import require_extra
 from ground.cli.plan import plan
 from ground.cli.rehearse import rehearse
 from ground.cli.window import open_window
-from spikesort.cli.commands import PATH
 
 
 @click.group(
     invoke_without_command=True,
-    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    cls=Group,
+    context_settings=CONTEXT_SETTINGS,
 )
 @click.option("--sim", is_flag=True, help="Fly a simulated copter, board and bee.")
 @click.option("--replay", metavar="FILE.tlog", type=PATH, help="Play a flight's log.")

@@ -9,7 +9,8 @@ from typing import Any
 import click
 from click.core import ParameterSource
 
-from apicopter.cli.options import chosen, flags_of
+from apicopter.cli.command import Command
+from apicopter.cli.options import PATH, chosen, flags_of
 from apicopter.errors import InputError
 from apicopter.settings import flag
 from ground.mission import (
@@ -24,7 +25,6 @@ from ground.mission import (
     save_site,
     write_mission,
 )
-from spikesort.cli.commands import PATH
 
 _FOR_ANY_MISSION = ("height_limit_m", "current_a")
 
@@ -39,7 +39,7 @@ class _Place(click.ParamType):
             raise InputError(f"{param.opts[0]}: {error}" if param else str(error)) from None
 
 
-@click.command()
+@click.command(cls=Command)
 @click.option("--feeder", type=_Place(), help="The feeder, in decimal degrees north and east.")
 @click.option("--start", type=_Place(), help="Where the pilot takes off.")
 @click.option("--hive", type=_Place(), help="The hive, for the map.")

@@ -5,14 +5,14 @@ from typing import Any
 
 import click
 
-from apicopter.cli.options import chosen, flags_of
+from apicopter.cli.command import Command
+from apicopter.cli.options import chosen, flags_of, out_option
 from apicopter.cli.terminal import progress_bar
 from apicopter.errors import require_extra
 from ground.sim.settings import RehearsalSettings
-from spikesort.cli.commands import out_option
 
 
-@click.command()
+@click.command(cls=Command)
 @out_option
 @flags_of(RehearsalSettings)
 def rehearse(out: Path, **values: Any) -> None:

@@ -10,8 +10,7 @@ from pymavlink.dialects.v20 import common as mavlink
 
 from apicopter.errors import InputError
 from apicopter.files.inputs import open_input
-from spikesort.io.content import TLOG_STAMP_BYTES
-from spikesort.io.logs.tlog import TlogMessages
+from spikesort.io.logs.formats.tlog import TLOG_STAMP_BYTES, TlogMessages
 
 # A longer pause in a log is cut to this, which still shows as a lost link.
 MAX_PAUSE_S = 10.0

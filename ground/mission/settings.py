@@ -21,6 +21,8 @@ _ONLY_FOR = {
 class RouteSettings(Checked):
     """How a route is laid out. The defaults are the paper's."""
 
+    help_section = "The route"
+
     kind: str = setting(
         "trefoil",
         str,

@@ -12,7 +12,7 @@ from pymavlink.dialects.v20 import common as mavlink
 from ground.session.history import STEP_S, History
 from ground.session.recorder import Recorder
 from ground.session.vehicle import Vehicle
-from spikesort.io.logs.tlog import ATTITUDE, FIX, HEARTBEAT, POSITION, Heard, TlogMessages
+from spikesort.io.logs.formats.tlog import ATTITUDE, FIX, HEARTBEAT, POSITION, Heard, TlogMessages
 
 TAIL_BYTES = 2_000_000  # about 20 minutes, which is a battery: more would hold up a restart in flight
 WANTED = (HEARTBEAT, FIX, POSITION, ATTITUDE, mavlink.MAVLINK_MSG_ID_TUNNEL)

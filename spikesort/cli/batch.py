@@ -8,6 +8,7 @@ from typing import Any
 
 import click
 
+from apicopter.cli.command import Command
 from apicopter.cli.options import PATH, chosen, flags_of, out_option
 from apicopter.cli.terminal import progress_bar, show_warnings
 from apicopter.errors import InputError
@@ -16,7 +17,7 @@ from spikesort.core.read_settings import ReadSettings
 from spikesort.core.settings import FlightSettings, Settings
 
 
-@click.command()
+@click.command(cls=Command)
 @click.argument("folder", type=PATH)
 @out_option
 @click.option(

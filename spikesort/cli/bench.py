@@ -7,6 +7,7 @@ from typing import Any
 
 import click
 
+from apicopter.cli.command import Group
 from apicopter.cli.options import PATH, chosen, flags_of, out_option
 from apicopter.cli.terminal import progress_bar, show_warnings
 from spikesort.bench.settings import BenchSettings
@@ -14,7 +15,7 @@ from spikesort.cli.options import recording_argument
 from spikesort.core.read_settings import ReadSettings
 
 
-@click.group()
+@click.group(cls=Group)
 def bench() -> None:
     """Try a board in the lab, with copter noise and known spikes from a sound card."""
 
@@ -48,8 +49,8 @@ def grade(parts: tuple[Path, ...], test: Path, out: Path, **values: Any) -> int:
     """
     from spikesort.io.recordings.reader import open_recording
     from spikesort.io.results.bench import VERDICTS
-    from spikesort.workflows.analysis import REPORT
     from spikesort.workflows.bench import grade_recording
+    from spikesort.workflows.job import REPORT
 
     recording = open_recording(parts, chosen(ReadSettings, values))
     with progress_bar() as progress:

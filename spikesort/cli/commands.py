@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import json
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
+from apicopter.cli.command import CONTEXT_SETTINGS, Group
 from apicopter.cli.options import PATH, chosen, flags_of, out_option
 from apicopter.cli.terminal import progress_bar, show_warnings
 from apicopter.tables.settings import TableSettings
@@ -16,17 +17,20 @@ from spikesort.cli.batch import batch
 from spikesort.cli.bench import bench
 from spikesort.cli.export import cancel, export
 from spikesort.cli.eye import eye
-from spikesort.cli.flights import as_option, compare_flights, offsets_option
+from spikesort.cli.flights import as_option, offsets_option, show_outcome
 from spikesort.cli.offset import offset
 from spikesort.cli.options import recording_argument
 from spikesort.core.read_settings import ReadSettings
 from spikesort.core.settings import FlightSettings, Settings
 from spikesort.core.terrain_settings import TerrainSettings
 
+if TYPE_CHECKING:
+    from spikesort.workflows.analysis import GivenAs
+
 notes_option = click.option("--notes", default="", help="Your own words, kept in the report and the summary.")
 
 
-@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.group(cls=Group, context_settings=CONTEXT_SETTINGS)
 @click.version_option(package_name="apicopter", message="%(prog)s %(version)s")
 def commands() -> None:
     """Sort a flight's spikes through motor noise and link them to turns.
@@ -48,8 +52,8 @@ commands.add_command(offset)
 @click.option("--rounds", metavar="N", type=click.IntRange(1, 50), help="Rounds of the route to fly.")
 def demo(out: Path, seed: int, rounds: int | None) -> None:
     """Simulate a flight and analyse it."""
-    from spikesort.workflows.analysis import REPORT
     from spikesort.workflows.demo import NOTES, RECORDING, TRACK, demonstrate
+    from spikesort.workflows.job import REPORT
 
     with progress_bar() as progress:
         result, scores = demonstrate(out, seed=seed, rounds=rounds, progress=progress)
@@ -64,8 +68,8 @@ def demo(out: Path, seed: int, rounds: int | None) -> None:
 @out_option
 @notes_option
 @as_option
-@flags_of(ReadSettings, Settings)
-def sort(parts: tuple[Path, ...], out: Path, notes: str, given_as: str | None, **values: Any) -> None:
+@flags_of(Settings, ReadSettings)
+def sort(parts: tuple[Path, ...], out: Path, notes: str, given_as: GivenAs | None, **values: Any) -> None:
     """Find the neurons in a recording.
 
     REC is a trial's or a card's folder, a card or WAV file, another recorder's file or folder (Axon, Spike2,
@@ -73,20 +77,23 @@ def sort(parts: tuple[Path, ...], out: Path, notes: str, given_as: str | None, *
     consecutive parts of one recording, or flights of one bee, whose units then share their numbers.
     """
     from spikesort.workflows import analysis
-    from spikesort.workflows.season.flights import open_flights
 
-    settings = chosen(Settings, values)
-    recording, *more = open_flights(parts, chosen(ReadSettings, values), given_as=given_as)
-    if more:
-        compare_flights([recording, *more], out, settings=settings, notes=notes)
-        return
     with progress_bar() as progress:
-        result = analysis.sort(recording, settings, out=out, notes=notes, progress=progress)
-    terminal.show_result(result, out / analysis.REPORT)
+        result = analysis.sort(
+            parts,
+            chosen(Settings, values),
+            given_as=given_as,
+            read_settings=chosen(ReadSettings, values),
+            out=out,
+            notes=notes,
+            progress=progress,
+        )
+    show_outcome(result, out)
 
 
 @commands.command()
 @recording_argument
+@out_option
 @click.option(
     "--flight",
     "logs",
@@ -104,11 +111,10 @@ def sort(parts: tuple[Path, ...], out: Path, notes: str, given_as: str | None, *
     help="A table of time_s and your own series, which might drive a unit. May be repeated.",
 )
 @offsets_option
-@out_option
 @notes_option
 @as_option
 @click.option("--spike-times", is_flag=True, help="Use the units of an NWB file that also holds a signal.")
-@flags_of(FlightSettings, TerrainSettings, TableSettings, ReadSettings, Settings)
+@flags_of(FlightSettings, Settings, ReadSettings, TableSettings, TerrainSettings)
 def run(
     parts: tuple[Path, ...],
     logs: tuple[Path, ...],
@@ -116,7 +122,7 @@ def run(
     offsets_s: list[float] | None,
     out: Path,
     notes: str,
-    given_as: str | None,
+    given_as: GivenAs | None,
     **values: Any,
 ) -> None:
     """Find the neurons and link them to the flight's turns.
@@ -126,47 +132,26 @@ def run(
 
     REC may also be spike times that were sorted elsewhere: a CSV, a phy folder or an NWB file.
     """
-    from spikesort.io.spikes.reader import open_spike_times
     from spikesort.workflows import analysis
-    from spikesort.workflows.season.flights import open_flights
 
-    settings, flight_settings = chosen(Settings, values), chosen(FlightSettings, values)
-    reading, land = chosen(ReadSettings, values), chosen(TerrainSettings, values)
-    spikes = open_spike_times(parts, reading, chosen(TableSettings, values), forced=values["spike_times"])
-    if spikes and (offsets_s or len(logs) > 1):
-        raise click.UsageError("Spike times are those of one flight: give one --flight, and --offset-s.")
-    recording, *more = [spikes] if spikes else open_flights(parts, reading, given_as=given_as, logs=len(logs))
-    flight = logs[0] if logs else None
-    if more or offsets_s or len(logs) > 1:
-        if land.files:
-            raise click.UsageError("Rates are projected onto a map for one flight: run each by itself.")
-        if covariates:
-            raise click.UsageError("A --covariate is on the time of one flight: run each flight by itself.")
-        compare_flights(
-            [recording, *more],
-            out,
-            flights=logs if len(logs) > 1 else [flight] * (1 + len(more)),
-            settings=settings,
-            flight_settings=flight_settings,
-            table_settings=chosen(TableSettings, values),
-            offsets_s=offsets_s,
-            notes=notes,
-        )
-        return
     with progress_bar() as progress:
         result = analysis.run(
-            recording,
-            flight,
-            settings,
-            flight_settings=flight_settings,
+            parts,
+            logs,
+            chosen(Settings, values),
+            flight_settings=chosen(FlightSettings, values),
             table_settings=chosen(TableSettings, values),
-            terrain_settings=land,
+            terrain_settings=chosen(TerrainSettings, values),
             covariates=covariates,
+            given_as=given_as,
+            offsets_s=offsets_s,
+            spike_times=values["spike_times"],
+            read_settings=chosen(ReadSettings, values),
             out=out,
             notes=notes,
             progress=progress,
         )
-    terminal.show_result(result, out / analysis.REPORT)
+    show_outcome(result, out)
 
 
 @commands.command()

@@ -7,6 +7,7 @@ from typing import Any
 
 import click
 
+from apicopter.cli.command import Command
 from apicopter.cli.options import PATH, chosen, flags_of
 from apicopter.cli.terminal import progress_bar, show_warnings
 from apicopter.errors import InputError, require_extra
@@ -14,7 +15,7 @@ from spikesort.core.read_settings import ReadSettings
 from spikesort.io.export.settings import Metadata
 
 
-@click.command()
+@click.command(cls=Command)
 @click.argument("folder", metavar="OUT", type=PATH)
 @click.option("--to", "form", required=True, type=click.Choice(["nwb", "phy"]), help="The format to write.")
 @click.option("-o", "--out", metavar="PATH", required=True, type=PATH, help="The NWB file or phy folder.")
@@ -58,7 +59,7 @@ def export(folder: Path, form: str, out: Path, raw: tuple[Path, ...], **values: 
     show_warnings(warnings)
 
 
-@click.command()
+@click.command(cls=Command)
 @click.argument("parts", metavar="REC...", nargs=-1, required=True, type=PATH)
 @click.option("-o", "--out", metavar="FILE.wav", required=True, type=PATH, help="The file to write.")
 @flags_of(ReadSettings)

@@ -7,6 +7,7 @@ from typing import Any
 
 import click
 
+from apicopter.cli.command import Command
 from apicopter.cli.options import PATH, chosen, flags_of, out_option
 from apicopter.cli.terminal import progress_bar, show_warnings
 from apicopter.errors import require_extra
@@ -16,7 +17,7 @@ from spikesort.core.terrain_settings import TerrainSettings
 from spikesort.vision.viewpoint import parse_viewpoint
 
 
-@click.command()
+@click.command(cls=Command)
 @click.argument("flight", metavar="[FLIGHT]", required=False, type=PATH)
 @click.option(
     "--at",

@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import click
 
-from apicopter.cli.terminal import progress_bar, show_warnings
+from apicopter.cli.terminal import show_warnings
 from apicopter.errors import InputError
 from spikesort.cli import terminal
 
 if TYPE_CHECKING:
-    from spikesort.core.recording import Recording
+    from spikesort.workflows.flights.bee import Bee
+    from spikesort.workflows.job import Result
 
 as_option = click.option(
     "--as",
@@ -34,15 +35,14 @@ offsets_option = click.option(
 )
 
 
-def compare_flights(recordings: list[Recording], out: Path, **arguments: Any) -> None:
-    from spikesort.workflows.analysis import REPORT
-    from spikesort.workflows.season.bee import compare
+def show_outcome(bee: Result | Bee, out: Path) -> None:
+    """Of one flight or of several."""
+    from spikesort.workflows.job import REPORT, Result
 
-    if len(recordings) == 1:
-        raise InputError("this is one flight: give one --flight, and --offset-s in place of --offsets-s")
-    with progress_bar() as progress:
-        bee = compare(recordings, out=out, progress=progress, **arguments)
-    click.echo(f"{len(recordings)} flights of one bee. If the files are one recording, add --as parts.")
+    if isinstance(bee, Result):
+        terminal.show_result(bee, out / REPORT)
+        return
+    click.echo(f"{len(bee.results)} flights of one bee. If the files are one recording, add --as parts.")
     for number, (name, result) in enumerate(zip(bee.names, bee.results, strict=True), 1):
         click.echo(f"Flight {number}, {name}: ", nl=False)
         terminal.show_units(result)

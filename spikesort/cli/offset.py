@@ -8,6 +8,7 @@ from typing import Any
 
 import click
 
+from apicopter.cli.command import Command
 from apicopter.cli.options import PATH, chosen, flags_of
 from apicopter.cli.terminal import progress_bar, show_warnings
 from apicopter.tables.settings import TableSettings
@@ -15,7 +16,7 @@ from spikesort.cli.options import recording_argument
 from spikesort.core.read_settings import ReadSettings
 
 
-@click.command()
+@click.command(cls=Command)
 @recording_argument
 @click.option("--flight", metavar="LOG", required=True, type=PATH, help="The flight log.")
 @click.option("--json", "as_json", is_flag=True, help="Print JSON, for scripts.")

@@ -14,7 +14,7 @@ from apicopter.cli.terminal import show_warnings
 if TYPE_CHECKING:
     from spikesort.flight.result import Link
     from spikesort.simulate import Score
-    from spikesort.workflows.analysis import Result
+    from spikesort.workflows.job import Result
 
 
 def show_result(result: Result, report: Path) -> None:

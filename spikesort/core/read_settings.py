@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from apicopter.errors import InputError
 from apicopter.settings import Checked, setting
-from apicopter.tables.settings import _decimal
+from apicopter.tables.settings import TableSettings, decimal_setting
 
 
 @dataclass(frozen=True, kw_only=True)
 class ReadSettings(Checked):
     """How a recording is read."""
+
+    help_section = "Reading the recording"
 
     rate: float | None = setting(
         None, float, "Frames per second, where the file does not say.", limits=(1, 1e7)
@@ -32,7 +34,7 @@ class ReadSettings(Checked):
     rate_from: str | None = setting(
         None, str, "MATLAB and CSV: the variable or column with the rate or the times. Found if unset."
     )
-    decimal: str | None = _decimal()
+    decimal: str | None = decimal_setting()
     use: str | None = setting(
         None, str, "The channels to use, counted from 0, such as 0,1. The neural ones if unset."
     )
@@ -51,3 +53,14 @@ class ReadSettings(Checked):
         if len(set(chosen)) < len(chosen) or not all(0 <= number < count for number in chosen):
             raise InputError(f"--use is {self.use!r}: name each channel once, from 0 to {count - 1}")
         return chosen
+
+
+@dataclass(frozen=True)
+class SpikeSettings:
+    """How a file of spike times is read."""
+
+    rate_hz: float | None = None
+    """The sampling rate, for a file that counts in samples."""
+    table: TableSettings = field(default_factory=TableSettings)
+    forced: bool = False
+    """The user's word that it holds spike times, as for an NWB file that holds a signal too."""

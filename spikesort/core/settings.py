@@ -16,6 +16,8 @@ from apicopter.settings import Checked, setting
 class Settings(Checked):
     """How spikes are sorted. The defaults need no tuning."""
 
+    help_section = "Sorting"
+
     method: str = setting(
         "adaptive", str, "Our method, or that of Paffhausen et al. 2021.", choices=("adaptive", "paper")
     )
@@ -47,6 +49,8 @@ class Settings(Checked):
 @dataclass(frozen=True, kw_only=True)
 class FlightSettings(Checked):
     """How spikes are related to the flight."""
+
+    help_section = "Relating spikes to the flight"
 
     offset_s: float | None = setting(
         None,
@@ -83,6 +87,8 @@ class FlightSettings(Checked):
 @dataclass(frozen=True, kw_only=True)
 class VideoSettings(Checked):
     """What a video of the bee's view shows."""
+
+    help_section = "The video"
 
     fps: float = setting(10.0, float, "The video's frames per second.", limits=(0.1, 60))
     speed: float = setting(1.0, float, "Seconds of the flight in a second of video.", limits=(0.01, 1000))

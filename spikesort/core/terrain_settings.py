@@ -28,6 +28,8 @@ def _offset(direction: str) -> Any:
 class TerrainSettings(Checked):
     """The land that the bee flew over, and its place on the copter."""
 
+    help_section = "The land"
+
     dem: Path | None = setting(None, Path, "A GeoTIFF of the field's heights. Unset, the ground is flat.")
     ortho: Path | None = setting(None, Path, "A GeoTIFF of the field from above.")
     far_dem: Path | None = setting(None, Path, "A coarser GeoTIFF of heights, for the horizon.")

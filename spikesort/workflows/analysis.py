@@ -1,262 +1,236 @@
-"""From files to a result: read, sort, relate to the flight, and write the output folder."""
+"""`sort` and `run`, which the commands call too. They choose between one flight and several."""
 
 from __future__ import annotations
 
 import os
-import platform
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
-from dataclasses import asdict, dataclass, field, replace
-from functools import cached_property
-from importlib.metadata import version
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Literal, TypedDict, Unpack, overload
 
 from apicopter.errors import InputError
-from apicopter.files.inputs import AnyPath, fingerprint, label
-from apicopter.files.output import PRODUCT, Draft, draft_folder
+from apicopter.files.inputs import AnyPath
 from apicopter.progress import Progress, silent
 from apicopter.tables.settings import TableSettings
 from spikesort.core.read_settings import ReadSettings
 from spikesort.core.recording import Recording
 from spikesort.core.settings import FlightSettings, Settings
-from spikesort.core.sorting import Sorting
-from spikesort.core.terrain_settings import FILES, TerrainSettings
-from spikesort.flight import Flight, Track, analyse
-from spikesort.io.logs.reader import read_track
-from spikesort.io.recordings.card.trial import station_log
-from spikesort.io.recordings.reader import read_recording
-from spikesort.io.results.covariates import read_covariates
-from spikesort.io.results.tables import FLIGHT_TABLES, MARKERS, SORT_TABLES, summarise, write_tables
+from spikesort.core.terrain_settings import TerrainSettings
+from spikesort.core.track import Track
 from spikesort.io.spikes.reader import open_spike_times
 from spikesort.io.spikes.spike_times import SpikeTimes
-from spikesort.workflows.offset import check_alignment
+from spikesort.workflows.flights.bee import Bee, compare
+from spikesort.workflows.flights.grouping import open_flights
+from spikesort.workflows.job import AnyRecording, Job, Result, flight_job, opened
 
-if TYPE_CHECKING:
-    from spikesort.vision.terrain import Terrain
-
-REPORT = "report.html"
-# Those whose versions can change a result.
-LIBRARIES = ("hdbscan", "numba", "numpy", "pymavlink", "pywavelets", "scikit-learn", "scipy")
-
-AnyRecording = Recording | AnyPath | Iterable[AnyPath]
+GivenAs = Literal["parts", "flights"]
+AnyFlight = Track | AnyPath
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Result:
-    sorting: Sorting
-    flight: Flight | None
-    warnings: tuple[str, ...]
-    """Those of the recording, the sorting and the flight."""
+class _SortOptions(TypedDict, total=False):
+    """For the overloads, which tell a type checker that one file gives one `Result`."""
+
+    read_settings: ReadSettings | None
+    out: AnyPath | None
+    notes: str
+    progress: Progress
 
 
+class _RunOptions(_SortOptions, total=False):
+    flight_settings: FlightSettings | None
+    table_settings: TableSettings | None
+    terrain_settings: TerrainSettings | None
+    covariates: Iterable[AnyPath]
+    offsets_s: Sequence[float] | None
+    spike_times: bool
+
+
+@overload
+def sort(
+    recording: Recording | AnyPath,
+    settings: Settings | None = None,
+    *,
+    given_as: None = None,
+    **options: Unpack[_SortOptions],
+) -> Result: ...
+@overload
 def sort(
     recording: AnyRecording,
     settings: Settings | None = None,
     *,
+    given_as: GivenAs | None = None,
+    **options: Unpack[_SortOptions],
+) -> Result | Bee: ...
+def sort(
+    recording: AnyRecording,
+    settings: Settings | None = None,
+    *,
+    given_as: GivenAs | None = None,
+    read_settings: ReadSettings | None = None,
     out: AnyPath | None = None,
     notes: str = "",
     progress: Progress = silent,
-) -> Result:
-    """Find the neurons in a recording. With `out`, also write the folder that `spikesort sort` writes."""
-    job = Job(recording=opened(recording), settings=settings or Settings(), notes=notes)
-    return job.complete(out, progress)
+) -> Result | Bee:
+    """Find the neurons in a recording, as `spikesort sort` does.
+
+    Parameters
+    ----------
+    recording
+        A `Recording`, or what `read_recording` takes. Several files are consecutive parts of one recording,
+        or flights of one bee.
+    settings
+        How spikes are sorted. The defaults need no tuning.
+    given_as
+        What several files are, `"parts"` or `"flights"`. Unset, their clocks and samples decide.
+    read_settings
+        The command's flags for reading, which `read_recording` takes as arguments.
+    out
+        A folder to write the tables and the report to.
+    notes
+        Your own words, kept in the report and the summary.
+    progress
+        Called with the name of a stage and the fraction of it that is done.
+
+    Returns
+    -------
+    Result
+        The sorting and its warnings. For several flights, what `compare` returns.
+
+    Examples
+    --------
+    >>> result = spikesort.sort("recording.wav")
+    >>> good = [unit for unit in result.sorting.units if unit.quality == "good"]
+
+    References
+    ----------
+    Paffhausen et al. 2021, doi:10.3389/fnbeh.2021.690571, for the two-wire recording, and for the method that
+    `Settings(method="paper")` selects.
+    """
+    first, *more = _flights(recording, read_settings or ReadSettings(), given_as, 0)
+    if more:
+        return compare([first, *more], settings=settings, out=out, notes=notes, progress=progress)
+    return Job(recording=first, settings=settings or Settings(), notes=notes).complete(out, progress)
 
 
+@overload
+def run(
+    recording: Recording | AnyPath,
+    flight: AnyFlight | None = None,
+    settings: Settings | None = None,
+    *,
+    given_as: None = None,
+    **options: Unpack[_RunOptions],
+) -> Result: ...
+@overload
 def run(
     recording: AnyRecording,
-    flight: Track | AnyPath | None = None,
+    flight: AnyFlight | Sequence[AnyFlight] | None = None,
+    settings: Settings | None = None,
+    *,
+    given_as: GivenAs | None = None,
+    **options: Unpack[_RunOptions],
+) -> Result | Bee: ...
+def run(
+    recording: AnyRecording,
+    flight: AnyFlight | Sequence[AnyFlight] | None = None,
     settings: Settings | None = None,
     *,
     flight_settings: FlightSettings | None = None,
     table_settings: TableSettings | None = None,
     terrain_settings: TerrainSettings | None = None,
     covariates: Iterable[AnyPath] = (),
+    given_as: GivenAs | None = None,
+    offsets_s: Sequence[float] | None = None,
+    spike_times: bool = False,
+    read_settings: ReadSettings | None = None,
     out: AnyPath | None = None,
     notes: str = "",
     progress: Progress = silent,
-) -> Result:
-    """Sort a recording and link its units to a flight. With `out`, write what `spikesort run` writes.
+) -> Result | Bee:
+    """Sort a recording and link its units to the flight's turns, as `spikesort run` does.
 
-    In place of the recording, it takes a file of spike times that were sorted elsewhere.
-    `covariates` are tables of `time_s` and further series that might drive a unit.
+    Parameters
+    ----------
+    recording
+        As for `sort`, or a file of spike times that were sorted elsewhere.
+    flight
+        A flight log or a `Track`, or one for each flight. A card holds its own.
+    settings, flight_settings
+        How spikes are sorted, and how they are related to the flight.
+    table_settings
+        What a log or a covariate in a table leaves open.
+    terrain_settings
+        Maps of the land, onto which the firing rates are then projected.
+    covariates
+        Tables of `time_s` and further series that might drive a unit.
+    offsets_s
+        For several flights, the `offset_s` of each.
+    spike_times
+        Use the units of an NWB file that also holds a signal.
+    given_as, read_settings, out, notes, progress
+        As for `sort`.
+
+    Returns
+    -------
+    Result
+        The sorting, each unit's link to turns in `flight`, and the warnings. For several flights, what
+        `compare` returns.
+
+    Examples
+    --------
+    >>> result = spikesort.run("recording.wav", "flight.BIN", out="result")
+    >>> [activity.link.verdict for activity in result.flight.units]
+    ['linked', 'not linked', 'not linked']
+
+    References
+    ----------
+    Paffhausen et al. 2021, doi:10.3389/fnbeh.2021.690571.
     """
-    if isinstance(recording, str | os.PathLike):
-        recording = open_spike_times([Path(recording)], ReadSettings()) or recording
-    job = flight_job(recording, flight, settings, flight_settings, table_settings, notes)
-    job = replace(job, covariates=tuple(map(Path, covariates)), table_settings=table_settings)
-    return replace(job, land=terrain_settings or job.land).complete(out, progress)
-
-
-def flight_job(
-    recording: AnyRecording,
-    flight: Track | AnyPath | None,
-    settings: Settings | None,
-    flight_settings: FlightSettings | None,
-    table_settings: TableSettings | None,
-    notes: str,
-) -> Job:
-    recording = opened(recording)
-    log = None if flight is None or isinstance(flight, Track) else Path(flight)
-    if flight is None and recording.track is None:  # the board did not hear the autopilot
-        log = station_log(recording.files)
-    track = read_track(log, table_settings) if log else flight or recording.track
-    if not isinstance(track, Track):
-        raise InputError(
-            "this recording holds no track: give --flight with a flight log, or use `spikesort sort`"
-        )
-    return Job(
-        recording=recording,
-        settings=settings or Settings(),
-        track=track,
-        log=log,
-        flight_settings=flight_settings or FlightSettings(),
+    reading, tables = read_settings or ReadSettings(), tuple(map(Path, covariates))
+    logs = (
+        [] if flight is None else [flight] if isinstance(flight, Track | str | os.PathLike) else list(flight)
+    )
+    paths = _paths(recording)
+    spikes = open_spike_times(paths, reading, table_settings, forced=spike_times) if paths else None
+    first, *more = _flights(spikes or paths or recording, reading, given_as, len(logs))
+    log = logs[0] if logs else None
+    if not (more or offsets_s or len(logs) > 1):
+        job = flight_job(first, log, settings, flight_settings, table_settings, notes)
+        job = replace(job, covariates=tables, table_settings=table_settings)
+        return replace(job, land=terrain_settings or job.land).complete(out, progress)
+    if isinstance(first, SpikeTimes):
+        raise InputError("spike times are those of one flight: give one --flight, and --offset-s")
+    if terrain_settings and terrain_settings.files:
+        raise InputError("firing rates are projected onto a map for one flight: run each by itself")
+    if tables:
+        raise InputError("--covariate is on the time of one flight: run each flight by itself")
+    if not more:
+        raise InputError("this is one flight: give one --flight, and --offset-s in place of --offsets-s")
+    return compare(
+        [first, *more],
+        logs if len(logs) > 1 else [log] * (1 + len(more)),
+        settings,
+        flight_settings=flight_settings,
+        table_settings=table_settings,
+        offsets_s=offsets_s,
+        out=out,
         notes=notes,
+        progress=progress,
     )
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Job:
-    """All that a result is made from."""
-
-    recording: Recording
-    settings: Settings
-    track: Track | None = None
-    log: Path | None = None
-    flight_settings: FlightSettings = field(default_factory=FlightSettings)
-    notes: str = ""
-    threads: int | None = None
-    covariates: tuple[Path, ...] = ()
-    table_settings: TableSettings | None = None
-    land: TerrainSettings = field(default_factory=TerrainSettings)
-
-    @cached_property
-    def terrain(self) -> Terrain | None:
-        """The land under the track, if the user has a map of it."""
-        if not (self.track and self.land.files):
-            return None
-        from spikesort.io.terrain.reader import read_terrain
-        from spikesort.vision.poses import has_fix
-
-        fixed = has_fix(self.track)
-        return read_terrain(self.land, self.track.lat[fixed], self.track.lon[fixed])
-
-    def complete(self, out: AnyPath | None, progress: Progress) -> Result:
-        if out is None:
-            return self.compute(progress)
-        names = (*SORT_TABLES, *(FLIGHT_TABLES if self.track else ()), REPORT)
-        names += (MARKERS,) if self.recording.markers else ()
-        with draft_folder(Path(out), inputs=[path for path, _ in self.inputs()], names=names) as draft:
-            result = self.compute(progress)
-            self.publish(result, draft, progress)
-        return result
-
-    def check(self) -> None:
-        """Refuse a track that cannot be put on the recording's time, or on the maps."""
-        recording = self.recording
-        if self.track:
-            check_alignment(recording, self.track, self.flight_settings.offset_s)
-            _ = self.terrain
-
-    def compute(self, progress: Progress) -> Result:
-        return self.relate(self.sort(progress), progress)
-
-    def sort(self, progress: Progress) -> Sorting:
-        recording = self.recording
-        with _mentioning(recording.warnings):
-            # A log that does not fit is refused now, and not after the long work.
-            self.check()
-            read_covariates(self.covariates, recording.duration_s, self.table_settings)
-            # The sorter and the report take seconds to import, which a refusal need not wait for.
-            from spikesort import sorting as sorter
-            from spikesort.sorting.unmarked import discount_losses
-
-            if isinstance(recording, SpikeTimes):
-                sorting = recording.sorting(self.settings)
-            else:
-                sorting = sorter.sort(recording, self.settings, progress=progress, threads=self.threads)
-                if recording.unmarked_losses is not None:
-                    sorting = discount_losses(sorting, recording.unmarked_losses)
-        return sorting
-
-    def relate(self, sorting: Sorting, progress: Progress) -> Result:
-        from spikesort.flight.drivers.search import find_drivers
-
-        recording, flight = self.recording, None
-        covariates, doubts = read_covariates(self.covariates, recording.duration_s, self.table_settings)
-        if self.track:
-            progress("Linking to turns", 0.0)
-            flight = analyse(sorting, self.track, self.flight_settings, start_utc=recording.start_utc)
-            if self.terrain:
-                from spikesort.vision.covariates import seen
-
-                covariates += (*seen(self.terrain, flight.track, sorting.duration_s, self.land),)
-            flight = replace(flight, drivers=find_drivers(sorting, flight, self.flight_settings, covariates))
-            progress("Linking to turns", 1.0)
-            if self.terrain:
-                from spikesort.vision.projection.maps import with_projections
-
-                progress("Projecting onto the map", 0.0)
-                cell_m = self.flight_settings.map_cell_m
-                flight = with_projections(flight, sorting, self.terrain, self.land, cell_m)
-                progress("Projecting onto the map", 1.0)
-        warnings = (*recording.warnings, *sorting.warnings, *(flight.warnings if flight else ()), *doubts)
-        return Result(sorting=sorting, flight=flight, warnings=tuple(dict.fromkeys(warnings)))
-
-    def publish(self, result: Result, draft: Draft, progress: Progress) -> None:
-        from spikesort.report import write_report
-
-        progress("Writing the report", 0.0)
-        provenance = self.provenance()
-        write_tables(draft.path, self.recording, result.sorting, result.flight)
-        write_report(
-            draft.path,
-            sorting=result.sorting,
-            flight=result.flight,
-            title=label(self.recording.files[0]) if self.recording.files else "Recording",
-            notes=self.notes,
-            markers=self.recording.markers,
-            warnings=result.warnings,
-            provenance=provenance,
-        )
-        about = provenance | {"notes": self.notes, "warnings": list(result.warnings)}
-        draft.publish(summarise(self.recording, result.sorting, result.flight, about))
-        progress("Writing the report", 1.0)
-
-    def inputs(self) -> list[tuple[Path, str]]:
-        role = "spikes" if isinstance(self.recording, SpikeTimes) else "recording"
-        return [
-            *((path, role) for path in self.recording.files),
-            *([(self.log, "flight")] if self.log and self.log.is_file() else []),
-            *((path, "covariate") for path in self.covariates),
-            *((path, name) for name, path in self.land.files.items()),
-        ]
-
-    def provenance(self) -> dict[str, Any]:
-        sorted_here = not isinstance(self.recording, SpikeTimes)
-        settings = asdict(self.settings) if sorted_here else {"refractory_ms": self.settings.refractory_ms}
-        if self.land.files:
-            settings |= {key: value for key, value in asdict(self.land).items() if key not in FILES}
-        return {
-            "settings": settings | (asdict(self.flight_settings) if self.track else {}),
-            "versions": {name: version(name) for name in (PRODUCT, *LIBRARIES)}
-            | {"python": platform.python_version()},
-            "inputs": [fingerprint(path, role) for path, role in self.inputs()],
-        }
+def _paths(recording: AnyRecording) -> list[Path]:
+    """Empty for what is already in memory."""
+    if isinstance(recording, Recording) or hasattr(recording, "__array__"):
+        return []
+    return [Path(recording)] if isinstance(recording, str | os.PathLike) else list(map(Path, recording))
 
 
-def opened(recording: AnyRecording) -> Recording:
-    if hasattr(recording, "__array__"):
-        raise InputError("an array has no sample rate: wrap it with Recording.from_array(samples, rate_hz)")
-    return recording if isinstance(recording, Recording) else read_recording(recording)
-
-
-@contextmanager
-def _mentioning(warnings: tuple[str, ...]) -> Iterator[None]:
-    """A file that is cut or wrongly described is the likely cause of a later refusal, so say both."""
-    try:
-        yield
-    except InputError as error:
-        if not warnings:
-            raise
-        raise InputError(f"{error}. Note: {warnings[0]}") from None
+def _flights(
+    recording: AnyRecording, reading: ReadSettings, given_as: str | None, logs: int
+) -> list[Recording]:
+    if given_as not in (None, "parts", "flights"):
+        raise InputError(f"--as is {given_as!r}: use parts or flights")
+    if paths := _paths(recording):
+        return open_flights(paths, reading, given_as=given_as, logs=logs)
+    return [opened(recording)]

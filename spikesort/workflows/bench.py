@@ -24,7 +24,7 @@ from spikesort.io.results.bench import (
     write_stimulus,
 )
 from spikesort.io.results.tables import SORT_TABLES
-from spikesort.workflows.analysis import REPORT, Job, Result
+from spikesort.workflows.job import REPORT, Job, Result
 
 # The search for the sound holds the recording in memory.
 MAX_RECORDING_MIN = 15

@@ -9,11 +9,11 @@ from apicopter.progress import Progress
 from spikesort.core.settings import Settings
 from spikesort.io.logs.reader import read_track
 from spikesort.io.logs.track_csv import write_track_csv
+from spikesort.io.recordings.formats.wav import write_wav
 from spikesort.io.recordings.reader import read_recording
-from spikesort.io.recordings.wav import write_wav
 from spikesort.io.results.tables import FLIGHT_TABLES, SORT_TABLES, write_truth
 from spikesort.simulate import Scenario, Score, score, simulate_flight
-from spikesort.workflows.analysis import REPORT, Job, Result
+from spikesort.workflows.job import REPORT, Job, Result
 
 RECORDING, TRACK, TRUTH = (f"{SIMULATED}/{name}" for name in ("recording.wav", "track.csv", "truth.csv"))
 NOTES = "This flight is simulated, and so is its motor noise. No bee was recorded."

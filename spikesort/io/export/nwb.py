@@ -28,7 +28,7 @@ from spikesort.io.export.settings import Metadata
 from spikesort.io.export.signal import PIECE_FRAMES, SAMPLE, pieces
 from spikesort.io.recordings.reader import parse_start
 from spikesort.io.results.stored import Stored
-from spikesort.io.spikes.nwb import MARKERS, TRACK_SERIES, UNKNOWN_START
+from spikesort.io.spikes.formats.nwb import MARKERS, TRACK_SERIES, UNKNOWN_START
 
 UNKNOWN = "unknown"
 ANY_AGE = "P0D/"  # NWB's way to say zero days or older

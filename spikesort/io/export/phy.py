@@ -16,8 +16,7 @@ from apicopter.tables.csv_text import write_csv
 from spikesort.core.recording import Recording
 from spikesort.io.export.signal import SAMPLE, write_samples
 from spikesort.io.results.stored import TRACK, Stored
-from spikesort.io.spikes.kinds import PHY_PARAMS
-from spikesort.io.spikes.phy import GROUPS, KEPT_TRACK
+from spikesort.io.spikes.formats.phy import GROUPS, KEPT_TRACK, PHY_PARAMS
 
 SIGNAL = "signal.dat"
 LABELS = {"good": "good", "multi": "mua", "noise": "noise"}

@@ -17,6 +17,8 @@ _AGE = re.compile(rf"{_DURATION}(/({_DURATION})?)?")
 class Metadata(Checked):
     """What an NWB file says about the experiment."""
 
+    help_section = "The experiment, for NWB"
+
     subject_id: str | None = setting(None, str, "The animal's name or number.")
     species: str | None = setting(None, str, "Its Latin name, such as 'Apis mellifera'.")
     sex: str | None = setting(None, str, "Female, male, other or unknown.", choices=("F", "M", "O", "U"))

@@ -15,7 +15,7 @@ from apicopter.files.output import replace_file
 from apicopter.progress import Progress
 from spikesort.core.recording import Recording
 from spikesort.io.export.seal import SEAL_BYTES, is_sealed, seal
-from spikesort.io.recordings.wav import FLOAT
+from spikesort.io.recordings.formats.wav import FLOAT
 
 PIECE_FRAMES = 1 << 17
 SAMPLE = np.dtype("<f4")

@@ -2,35 +2,49 @@
 
 from __future__ import annotations
 
-import re
 from pathlib import Path
 
-from apicopter.errors import InputError
 from apicopter.files.inputs import AnyPath
-from apicopter.files.lines import open_lines
 from apicopter.files.output import replace_file
-from apicopter.files.text import is_binary
+from apicopter.files.probe import Probe
 from apicopter.tables.settings import TableSettings
+from spikesort.core.read_settings import ReadSettings
 from spikesort.core.track import Track
-from spikesort.io import content
-from spikesort.io.logs.ardupilot import read_text_log
-from spikesort.io.logs.table import read_log_csv
 from spikesort.io.logs.track_csv import is_written_by_us, write_track_csv
-from spikesort.io.recordings.card.reader import read_card_track
-from spikesort.io.recordings.neurocopter.reader import read_synced_track
-from spikesort.io.recordings.neurocopter.recognise import is_neurocopter
-
-# Mission Planner's text logs start with a few lines of versions, and GPX with a declaration and comments.
-PEEK_CHARACTERS = 4096
+from spikesort.io.registry import LOGS, RECORDINGS
 
 
 def read_track(path: AnyPath, settings: TableSettings | None = None) -> Track:
-    """Read any flight log or a card, whatever the file is called."""
-    if is_neurocopter(Path(path)):
-        return read_synced_track(Path(path))
-    if content.is_card(Path(path)):
-        return read_card_track(Path(path))
-    return _read_log(Path(path), settings or TableSettings())
+    """Read a flight log, whatever the file is called.
+
+    Parameters
+    ----------
+    path
+        An ArduPilot `.BIN`, `.log` or `.tlog`, a PX4 `.ulg`, a GPX track, a CSV, or a card's file or folder.
+    settings
+        What a table leaves open, such as the names of its columns or its decimal mark.
+
+    Returns
+    -------
+    Track
+        The copter's position and heading over time, with UTC where the log has it.
+
+    Examples
+    --------
+    >>> track = spikesort.read_track("flight.tlog")
+    >>> track.yaw_deg[track.time_s < 10]
+    """
+    settings = settings or TableSettings()
+    found = LOGS.find(Probe(Path(path)), settings)
+    assert found, "a table takes whatever is left"
+    return found.read(Path(path), settings)
+
+
+def is_recording(path: Path) -> bool:
+    """Whether this is a recording with a track of its own, which is then on the recording's time."""
+    probe = Probe(path)
+    log, recording = LOGS.find(probe, TableSettings()), RECORDINGS.find(probe, ReadSettings())
+    return bool(log and recording and log.name == recording.name)
 
 
 def convert_log(log: Path, out: Path, settings: TableSettings | None = None) -> Track:
@@ -39,34 +53,3 @@ def convert_log(log: Path, out: Path, settings: TableSettings | None = None) -> 
         track = read_track(log, settings)
         write_track_csv(draft, track)
     return track
-
-
-def _read_log(path: Path, settings: TableSettings) -> Track:
-    # The formats' libraries take long to import, so only the logs that need them do.
-    kind = content.identify(path)
-    if kind is content.DATAFLASH:
-        from spikesort.io.logs.dataflash import read_dataflash
-
-        return read_dataflash(path)
-    if kind is content.TLOG:
-        from spikesort.io.logs.tlog import read_tlog
-
-        return read_tlog(path)
-    if kind is content.ULOG:
-        from spikesort.io.logs.ulog import read_ulog
-
-        return read_ulog(path)
-    with open_lines(path, settings.encoding) as lines:
-        start = lines.peek(PEEK_CHARACTERS)
-        if kind is not content.TEXT and is_binary(start):
-            raise InputError(
-                f"{path} is {kind.name}: give the flight as a CSV, GPX, .BIN, .tlog or .ulg. "
-                "Convert DJI's own logs with DatCon or Airdata, and unpack binary logs"
-            )
-        if "<gpx" in start:
-            from spikesort.io.logs.gpx import read_gpx
-
-            return read_gpx(lines)
-        if re.search(r"^FMT, ?\d+,", start, re.MULTILINE):
-            return read_text_log(lines)
-        return read_log_csv(lines, settings)

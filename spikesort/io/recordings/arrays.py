@@ -13,12 +13,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from apicopter.errors import InputError
-from apicopter.files.damage import listing
 from apicopter.files.inputs import label
 from apicopter.tables.headings import UNITS
-from spikesort.core.read_settings import ReadSettings
 from spikesort.io.recordings.neural import rises
-from spikesort.io.recordings.streams import Contents, Run, Stream
+from spikesort.io.recordings.streams import Run, Stream
 from spikesort.io.recordings.times import PIECE_ROWS, timing
 
 MAX_CHANNELS = 4096
@@ -112,31 +110,6 @@ def array_stream(
                 f"{rate_hz:g} Hz. If that is wrong, give --rate."
             )
     return Stream(names=names, units=units, rate_hz=rate_hz, runs=found.runs(columns.read, rate_hz))
-
-
-def read_npy(path: Path, settings: ReadSettings) -> Contents:
-    with path.open("rb") as file:
-        if re.search(rb"'\|O\d?'", file.read(256)):
-            raise InputError(
-                f"{path} is a NumPy file of Python objects, which could run code: save plain numbers"
-            )
-    array = np.load(path, mmap_mode="r", allow_pickle=False)
-    if array.dtype.kind not in "iuf" or not is_matrix(array.shape):
-        raise InputError(
-            f"{path} holds {listing([str(array.dtype)])} of shape {array.shape}: "
-            "save real numbers of shape (frames, channels)"
-        )
-    columns = Columns.along_longest(array)
-    if not array.size:
-        return Contents(streams=[], files=[path])
-    place = clock_column(columns) if columns.count > 1 else None
-    times = None if place is None else Times(columns.column(place), f"column {place}")
-    blank = [""] * columns.count
-    notes: list[str] = []
-    stream = array_stream(
-        path, columns, names=blank, units=blank, rate_hz=settings.rate, times=times, notes=notes
-    )
-    return Contents(streams=[stream], files=[path], notes=notes)
 
 
 def _likely_rate(path: Path, times: Times, rate: float) -> tuple[float, str]:

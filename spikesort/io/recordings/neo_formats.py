@@ -6,15 +6,10 @@ code (Plexon PL2, Maxwell), and that hold no measured signal (phy, MEArec).
 
 from __future__ import annotations
 
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
-
-from apicopter.files.inputs import open_input
-from apicopter.files.text import HEAD_BYTES
-from firmware import card
 
 
 @dataclass(frozen=True)
@@ -57,7 +52,7 @@ SPIKE2 = NeoFormat(
     options={"try_signal_grouping": False, "ced_units": False},
 )
 AXON = NeoFormat("an Axon file", "AxonRawIO", rb"ABF[2 ]")
-FORMATS = (
+NEO_FORMATS = (
     OPEN_EPHYS,
     INTAN,
     SPIKE2,
@@ -116,28 +111,12 @@ FORMATS = (
 )
 
 
-def by_signature(path: Path) -> NeoFormat | None:
-    with open_input(path) as file:
-        head = file.read(HEAD_BYTES)
-    return next(
-        (form for form in FORMATS if form.signature and re.match(form.signature, head, re.DOTALL)), None
-    )
-
-
-def by_suffix(path: Path) -> NeoFormat | None:
-    return next((form for form in FORMATS if path.name.lower().endswith(form.suffixes)), None)
-
-
-def of_folder(folder: Path) -> NeoFormat | None:
-    """The format of the recording in a folder. A card's files come first, whatever lies beside them."""
+def holds(folder: Path, form: NeoFormat) -> bool:
+    """Whether a folder holds a recording of this format."""
     try:
-        if any(card.file_number(entry.name) for entry in folder.iterdir()):
-            return None
-        if intan_header(folder):
-            return INTAN
-        return next((form for form in FORMATS if matching(folder, form.folder)), None)
+        return form is INTAN if intan_header(folder) else bool(matching(folder, form.folder))
     except OSError:
-        return None
+        return False
 
 
 def intan_header(folder: Path) -> Path | None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict, replace
 from datetime import datetime
 from itertools import accumulate
@@ -15,23 +15,15 @@ from numpy.typing import NDArray
 
 from apicopter.errors import InputError
 from apicopter.files.inputs import AnyPath, label
+from apicopter.files.probe import Probe
+from apicopter.tables.settings import TableSettings
 from apicopter.tables.utc import format_utc, parse_utc
-from spikesort.core.read_settings import ReadSettings
+from spikesort.core.read_settings import ReadSettings, SpikeSettings
 from spikesort.core.recording import Recording
-from spikesort.io import content
-from spikesort.io.recordings.binary import read_binary
-from spikesort.io.recordings.card.reader import read_card
-from spikesort.io.recordings.lab import is_lab_folder, read_lab
 from spikesort.io.recordings.neurocopter.reader import read_neurocopter
-from spikesort.io.recordings.neurocopter.recognise import is_neurocopter
-from spikesort.io.recordings.wav import read_wav
-from spikesort.io.spikes.kinds import spike_kind
+from spikesort.io.recordings.neurocopter.recognise import is_empty_card_file
+from spikesort.io.registry import LOGS, RECORDINGS, SPIKE_TIMES, Evidence, Format, foreign_name
 
-# A new format needs its kind in `content.KINDS` and its reader here.
-READERS: dict[content.Kind, Callable[[Path, ReadSettings], Recording]] = {
-    content.WAV: read_wav,
-    content.UNKNOWN: read_binary,
-}
 # Bounds the memory of picking a few channels from a file with hundreds.
 PICK_SAMPLES = 1 << 22
 
@@ -52,8 +44,33 @@ def read_recording(
 ) -> Recording:
     """Open a file, a card's folder, or the parts of one recording. Samples are read when they are needed.
 
-    A headerless file needs `rate_hz`, `channels` and `dtype`. `use` picks channels, counted from 0.
-    `start_utc` is the time of the first sample, taken as UTC if it has no zone.
+    Parameters
+    ----------
+    paths
+        A trial's or a card's folder, a card or WAV file, another recorder's file or folder, NWB, `.mat`,
+        `.npy`, CSV or a headerless file. Several are consecutive parts of one recording.
+    rate_hz
+        The sampling rate, where the file does not say.
+    channels, dtype, byte_order, header_bytes
+        The layout of a headerless file, which needs `rate_hz`, `channels` and `dtype`.
+    signal, rate_from
+        The variables or columns that hold the samples, and the sampling rate or the times. Found if unset.
+    decimal
+        `"point"` or `"comma"`, for a table in which 1,234 could be either.
+    use
+        The channels to use, counted from 0. The neural ones if unset.
+    start_utc
+        The time of the first sample, taken as UTC if it has no zone.
+
+    Returns
+    -------
+    Recording
+        The samples on one time axis that runs on through gaps, with the card's track and markers.
+
+    Examples
+    --------
+    >>> recording = spikesort.read_recording("bee7.raw", rate_hz=40_000, channels=2, dtype="int16")
+    >>> recording.duration_s
     """
     settings = ReadSettings(
         rate=rate_hz,
@@ -74,15 +91,15 @@ def open_recording(paths: Sequence[AnyPath], settings: ReadSettings) -> Recordin
     if not paths:
         raise InputError("no recording was given: name at least one file")
     files = [Path(path) for path in paths]
-    if any(is_neurocopter(file, is_described=bool(settings.dtype)) for file in files):
+    if any(map(is_empty_card_file, files)):
         recording = read_neurocopter(files, settings.rate)
-    elif not settings.dtype and (sorted_file := next(filter(spike_kind, files), None)):
-        raise InputError(f"{sorted_file} holds spike times and no signal: give it alone to `spikesort run`")
-    elif any(content.is_card(file) and not is_lab_folder(file) for file in files):
-        recording = _read_card(files, settings)
     else:
-        parts = [_read_part(file, settings) for file in files]
-        recording = parts[0] if len(parts) == 1 else _join(parts)
+        formats = [_format(Probe(file), settings) for file in files]
+        if read_all := next((each.read_all for each in formats if each.read_all), None):
+            recording = read_all(files, settings)
+        else:
+            parts = [each.read(file, settings) for each, file in zip(formats, files, strict=True)]
+            recording = parts[0] if len(parts) == 1 else _join(parts)
     if settings.use is not None and "use" not in recording.storage:
         recording = _pick(recording, settings.used_channels(recording.channels))
     return with_start(recording, settings.start_utc)
@@ -123,30 +140,21 @@ def describe(recording: Recording) -> dict[str, Any]:
     }
 
 
-def _read_card(paths: list[Path], settings: ReadSettings) -> Recording:
-    if other := next((path for path in paths if not content.is_card(path)), None):
-        raise InputError(f"{other} is not a card file: give only the parts of one recording")
-    recording = read_card(paths)
-    if settings.rate or settings.channels or settings.dtype or settings.byte_order or settings.header_bytes:
-        ignored = "A card file describes itself, so the flags for headerless files are ignored."
-        return replace(recording, warnings=(*recording.warnings, ignored))
-    return recording
-
-
-def _read_part(path: Path, settings: ReadSettings) -> Recording:
-    # Whoever skips a header and describes all that follows has said that the header does not count.
-    if settings.header_bytes and settings.rate and settings.channels and settings.dtype:
-        return read_binary(path, settings)
-    if recording := read_lab(path, settings):
-        return recording
-    kind = content.identify(path)
-    if kind in (content.DATAFLASH, content.TLOG):
-        raise InputError(f"{path} is {kind.name}, not a recording: give it to `spikesort run` as --flight")
-    if kind not in READERS:
+def _format(probe: Probe, settings: ReadSettings) -> Format[ReadSettings, Recording]:
+    path, found = probe.path, RECORDINGS.find(probe, settings)
+    if not (settings.dtype or (found and found.read_all and found.evidence)) and SPIKE_TIMES.find(
+        probe, SpikeSettings()
+    ):
+        raise InputError(f"{path} holds spike times and no signal: give it alone to `spikesort run`")
+    is_weak = not found or found.evidence < Evidence.CONTENT
+    if is_weak and (log := LOGS.find(probe, TableSettings(), Evidence.SIGNATURE)):
+        raise InputError(f"{path} is {log.name}, not a recording: give it to `spikesort run --flight`")
+    if not found:
         raise InputError(
-            f"{path} is {kind.name}: give the recording as its recorder saved it, or as WAV, NWB, .mat or CSV"
+            f"{path} is {foreign_name(probe)}: "
+            "give the recording as its recorder saved it, or as WAV, NWB, .mat or CSV"
         )
-    return READERS[kind](path, settings)
+    return found
 
 
 def _shape(part: Recording) -> str:

@@ -16,8 +16,8 @@ from apicopter.tables.reader import read_table
 from spikesort.bench.grading import Check
 from spikesort.bench.settings import BenchSettings
 from spikesort.bench.stimulus import Stimulus, tone
+from spikesort.io.recordings.formats.wav import write_wav
 from spikesort.io.recordings.reader import read_recording
-from spikesort.io.recordings.wav import write_wav
 from spikesort.io.results.tables import write_truth
 
 FORMAT = 1

@@ -6,20 +6,21 @@ import hashlib
 import os
 import re
 import shutil
-import sys
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path, PurePath
 from typing import Any
+
+from filelock import FileLock, Timeout
 
 from apicopter.errors import InputError
 from apicopter.files.output import DRAFT_PREFIX, refuse_to_replace, scratch_folder
 from spikesort.io.results.comparison import Row, write_rows
 from spikesort.io.results.tables import FORMAT
 
-TABLE, INDEX = "season.csv", "index.html"
+TABLE, INDEX, LOCK = "season.csv", "index.html", ".batch-lock"
 ABOUT = ("file", "bee", "status", "log", "pairing", "result", "start_utc", "duration_s")
 MEASURES = ("unit", "quality", "n_spikes", "rate_hz", "snr")
 # How an earlier batch's files begin.
@@ -72,28 +73,18 @@ def claim(out: Path) -> Iterator[Path]:
 
 @contextmanager
 def _locked(folder: Path) -> Iterator[None]:
-    """The system lets go of either kind of lock when its process dies."""
-    busy = InputError(f"another batch is writing to {folder}: wait for it, or choose another -o")
-    if sys.platform == "win32":
-        try:
-            handle = os.open(folder / ".batch-lock", os.O_CREAT | os.O_EXCL | os.O_TEMPORARY)
-        except FileExistsError:
-            raise busy from None
-    else:
-        import fcntl
-
-        handle = os.open(folder, os.O_RDONLY)
-        try:
-            fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            os.close(handle)
-            raise busy from None
-        except OSError:
-            pass  # Some network drives have no locks.
+    """The system lets go of the lock when its process dies."""
+    lock = FileLock(folder / LOCK)
+    try:
+        lock.acquire(blocking=False)
+    except Timeout:
+        raise InputError(f"another batch is writing to {folder}: wait for it, or choose another -o") from None
     try:
         yield
     finally:
-        os.close(handle)
+        with suppress(OSError):  # Windows refuses while it is held, and filelock then removes it itself
+            (folder / LOCK).unlink()
+        lock.release()
 
 
 def write_table(path: Path, entries: Sequence[Entry]) -> None:

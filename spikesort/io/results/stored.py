@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from apicopter.errors import InputError
 from apicopter.files.inputs import open_input, sha256
-from apicopter.files.output import MAX_SUMMARY_BYTES, PRODUCT, SUMMARY
+from apicopter.files.output import MAX_SUMMARY_BYTES, PRODUCT, SUMMARY, is_our_summary
 from spikesort.core.track import Track
 from spikesort.io.logs.reader import read_track
 from spikesort.io.results.tables import FORMAT, WAVEFORMS, with_tested
@@ -98,13 +98,17 @@ def find_result(folder: Path) -> Stored | None:
         text = file.read(MAX_SUMMARY_BYTES)
     try:
         summary = json.loads(text)
-        if PRODUCT not in summary["versions"]:
-            return None
-        newer = summary["format"] > FORMAT
-        whole = summary.keys() >= {"inputs", "units", "outputs", "settings", "notes", "warnings"}
-        whole = whole and summary["recording"].keys() >= {"rate_hz", "duration_s", "valid_s", "storage"}
-    except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
+    except (ValueError, RecursionError):
         return None
-    if newer:
+    if not (is_our_summary(summary) and isinstance(summary.get("format"), int | float)):
+        return None
+    if summary["format"] > FORMAT:
         raise InputError(f"{folder} has format {summary['format']}, which is newer: update {PRODUCT}")
+    recording = summary.get("recording")
+    whole = summary.keys() >= {"inputs", "units", "outputs", "settings", "notes", "warnings"}
+    whole = (
+        whole
+        and isinstance(recording, dict)
+        and recording.keys() >= {"rate_hz", "duration_s", "valid_s", "storage"}
+    )
     return Stored(folder, summary) if whole else None

@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Sequence
 from pathlib import Path
 
-from apicopter.errors import InputError, require_extra
+from apicopter.errors import InputError
+from apicopter.files.probe import Probe
 from apicopter.tables.settings import TableSettings
-from spikesort.core.read_settings import ReadSettings
+from spikesort.core.read_settings import ReadSettings, SpikeSettings
 from spikesort.core.recording import Recording
+from spikesort.io.recordings.neurocopter.recognise import is_empty_card_file
 from spikesort.io.recordings.reader import with_start
-from spikesort.io.spikes.kinds import spike_kind
-from spikesort.io.spikes.phy import read_phy
-from spikesort.io.spikes.table import read_spike_table
+from spikesort.io.registry import SPIKE_TIMES
 
 
 def open_spike_times(
@@ -22,16 +22,8 @@ def open_spike_times(
     if forced and len(paths) != 1:
         raise InputError("--spike-times takes one file or folder: give each flight a run of its own")
     # Whoever gives the type of its samples has said that the file holds a signal.
-    kind = spike_kind(paths[0], forced=forced) if len(paths) == 1 and not settings.dtype else None
-    if kind is None:
+    if len(paths) != 1 or settings.dtype or is_empty_card_file(paths[0]):
         return None
-    if kind == "nwb":
-        require_extra("nwb", "pynwb")
-        from spikesort.io.spikes.nwb import read_nwb_units
-
-        spikes = read_nwb_units(paths[0], settings.rate)
-    elif kind == "phy":
-        spikes = read_phy(paths[0], settings.rate)
-    else:
-        spikes = read_spike_table(paths[0], settings.rate, table or TableSettings())
-    return with_start(spikes, settings.start_utc)
+    said = SpikeSettings(settings.rate, table or TableSettings(), forced)
+    found = SPIKE_TIMES.find(Probe(paths[0]), said)
+    return with_start(found.read(paths[0], said), settings.start_utc) if found else None

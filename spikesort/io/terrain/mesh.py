@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from apicopter.errors import InputError, require_extra
+from apicopter.files.damage import is_our_bug
 from apicopter.files.inputs import open_input
 from spikesort.io.terrain.bands import height_unit_m
 from spikesort.io.terrain.raster import REACH_M
@@ -70,6 +71,8 @@ def _load(path: Path) -> list[Any]:
         ):
             return pieces
     except Exception as error:  # its parsers raise whatever the damage leads to
+        if is_our_bug(error):
+            raise
         raise InputError(f"{path} is damaged ({type(error).__name__}): export or copy it again") from None
     raise InputError(f"{path} holds no usable triangles: export a mesh, not a cloud of points")
 

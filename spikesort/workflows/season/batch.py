@@ -26,7 +26,7 @@ from spikesort.io.logs.reader import read_track
 from spikesort.io.recordings.reader import open_recording
 from spikesort.io.results.season import INDEX, TABLE, Entry, claim, result_names, write_table
 from spikesort.sorting.parallel import MAX_THREADS
-from spikesort.workflows.analysis import Job
+from spikesort.workflows.job import Job
 from spikesort.workflows.season.pairing import Source, pair
 from spikesort.workflows.season.survey import bee_of, survey
 from spikesort.workflows.season.workers import attempt_all

@@ -16,9 +16,10 @@ from apicopter.files.output import REHEARSED, SIMULATED, SUMMARY, listed_outputs
 from apicopter.progress import Progress
 from apicopter.tables.settings import TableSettings
 from spikesort.core.read_settings import ReadSettings
-from spikesort.io import content
+from spikesort.io.logs.formats.table import NoLogError
 from spikesort.io.logs.reader import read_track
 from spikesort.io.recordings.card.choose import separate_recordings
+from spikesort.io.recordings.card.recognise import is_card
 from spikesort.io.recordings.card.trial import ABOUT, CARD_FOLDER
 from spikesort.io.recordings.reader import open_recording
 from spikesort.workflows.season.pairing import Source
@@ -63,8 +64,9 @@ def survey(
 
 def bee_of(trial: Path) -> str:
     """The bee's id, if this is a folder of the ground station."""
-    with suppress(OSError, ValueError, KeyError, TypeError, RecursionError):
-        return str(json.loads((trial / ABOUT).read_bytes())["bee"])
+    with suppress(OSError, ValueError, RecursionError):
+        if isinstance(about := json.loads((trial / ABOUT).read_bytes()), dict):
+            return str(about.get("bee", ""))
     return ""
 
 
@@ -93,7 +95,7 @@ def _counts(name: str) -> bool:
 
 def _is_card(path: Path) -> bool:
     with suppress(InputError):
-        return content.is_card(path)
+        return is_card(path)
     return False
 
 
@@ -110,10 +112,8 @@ def _inspect(folder: Path, settings: ReadSettings, tables: TableSettings, paths:
         refusal = error
     try:
         track = read_track(path, tables)
-    except InputError as error:
-        # A reader that knows the kind of file says more than one that only names it and turns it away.
-        turned_away = str(error).startswith(f"{path} is {content.identify(path).name}:")
-        raise (refusal if turned_away else error) from None
+    except NoLogError:
+        raise refusal from None
     span_s = _span_s(track.start_utc, float(track.time_s[0]), float(track.time_s[-1]))
     return Survey(logs=[Source(files=(path.relative_to(folder),), span_s=span_s)])
 

@@ -13,7 +13,8 @@ from typing import Any, TypeVar
 
 from joblib import Parallel, delayed, parallel_config
 
-from apicopter.errors import InputError
+from apicopter.errors import InputError, names_flags, naming_flags
+from apicopter.files.damage import is_our_bug
 
 Item = TypeVar("Item")
 Value = TypeVar("Value")
@@ -49,17 +50,21 @@ def _pool(work: Callable[[Item], Any], items: dict[int, Item], processes: int) -
     with parallel_config("loky", inner_max_num_threads=1, initializer=_start, initargs=(os.getpid(),)):
         for group in groups:
             pool = Parallel(max(processes, 2), return_as="generator_unordered", batch_size=1, max_nbytes=None)
-            yield from pool(delayed(_attempt)(work, place, items[place]) for place in group)
+            yield from pool(delayed(_attempt)(work, place, items[place], names_flags()) for place in group)
 
 
-def _attempt(work: Callable[[Item], Value], place: int, item: Item) -> tuple[int, Value | InputError]:
+def _attempt(
+    work: Callable[[Item], Value], place: int, item: Item, in_command: bool
+) -> tuple[int, Value | InputError]:
     try:
-        return place, work(item)
+        with naming_flags(in_command):
+            return place, work(item)
     except InputError as error:
         return place, error
     except Exception as error:
-        # A library's reader may fail in any way on a damaged file, and the rest of the season must go on.
-        return place, InputError(f"it could not be processed ({error!r}): give it alone to see more")
+        # The rest of the season must go on, after a bug of ours too.
+        what = "apicopter has a bug" if is_our_bug(error) else "it could not be processed"
+        return place, InputError(f"{what} ({error!r}): give it alone to see more")
 
 
 def _start(parent: int) -> None:

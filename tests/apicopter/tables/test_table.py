@@ -124,12 +124,12 @@ def test_what_is_not_one_table_of_a_usual_size_is_refused(read, data, message):
 @pytest.mark.parametrize(
     ("text", "flag", "settings", "x_m"),
     [
-        ("time_s;x_m;note\n0;1,234;a\n", "--decimal", {"decimal": "comma"}, 1.234),
-        ("time_s;x_m;note\n0;1,234;a\n", "--decimal", {"decimal": "point"}, 1234),
-        ("time_s;x_m;note\n0,5;1.234;0.5\n", "--decimal", {"decimal": "comma"}, 1234),
-        ("time_s,x_m,X (m),note\n0,1,2,a\n", "--columns x_m=2", {"columns": "x_m=3"}, 2),
-        ("Zeit;Weg (cm);note\n0;5;a\n", "--columns", {"columns": "time_s=zeit, x_mm=Weg (cm)"}, 0.005),
-        ("0;5,5;a\n", "--columns", {"columns": "time_s=1,x_ft=2,note=3"}, 1.6764),
+        ("time_s;x_m;note\n0;1,234;a\n", "`decimal`", {"decimal": "comma"}, 1.234),
+        ("time_s;x_m;note\n0;1,234;a\n", "`decimal`", {"decimal": "point"}, 1234),
+        ("time_s;x_m;note\n0,5;1.234;0.5\n", "`decimal`", {"decimal": "comma"}, 1234),
+        ("time_s,x_m,X (m),note\n0,1,2,a\n", "`columns` x_m=2", {"columns": "x_m=3"}, 2),
+        ("Zeit;Weg (cm);note\n0;5;a\n", "`columns`", {"columns": "time_s=zeit, x_mm=Weg (cm)"}, 0.005),
+        ("0;5,5;a\n", "`columns`", {"columns": "time_s=1,x_ft=2,note=3"}, 1.6764),
     ],
 )
 def test_the_flag_that_a_refusal_names_settles_it(read, text, flag, settings, x_m):
@@ -164,7 +164,7 @@ def test_day_and_month_are_settled_by_another_row_or_by_the_flag(read):
         "time_s,x_m,note\n0,0,12/06/2026 23:59\n",
         datetime(2026, 6, 12, 23, 59, tzinfo=UTC).timestamp(),
     )
-    with pytest.raises(InputError, match="--date-order"):
+    with pytest.raises(InputError, match="`date_order`"):
         read(text).unix_times_s("note")
     assert read(text, date_order="dmy").unix_times_s("note").tolist() == [june]
     assert read(text + "0,0,13/06/2026 00:00\n").unix_times_s("note").tolist() == [june, june + 60]

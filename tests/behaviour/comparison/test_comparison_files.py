@@ -73,7 +73,7 @@ def test_all_bees_are_judged_over_the_shortest_wait(times):
         ("group,time_s|T,1|T,2", {}, "two or more groups"),
         ("bee,group|1,T|2,C", {}, "no column duration_s"),
         ("group,time_s|T,1|C,2", {"groups": "T,X"}, "choose from T, C"),
-        ("group,time_s|T,1|C,2", {"expect": "longer"}, "add --groups"),
+        ("group,time_s|T,1|C,2", {"expect": "longer"}, "add `groups`"),
         ("group,time_s" + "".join(f"|g{n},1" for n in range(13)), {}, "at most 12"),
     ],
 )

@@ -125,7 +125,7 @@ def test_a_log_on_its_own_time_is_warned_of():
     ("changes", "settings", "message"),
     [
         ({}, {"hive": "33.9,151.2"}, "km away"),
-        ({"start_utc": START}, {"start_utc": "2026-06-01T11:30:00Z"}, "check --start-utc"),
+        ({"start_utc": START}, {"start_utc": "2026-06-01T11:30:00Z"}, "check `start_utc`"),
         ({"aligned": True}, {"offset_s": 3}, "already"),
         ({"lat": np.full(101, np.nan)}, {}, "no positions"),
         ({"time_s": np.arange(101) * 20.0}, {}, "every 5 s"),

@@ -102,7 +102,7 @@ def test_a_doubtful_dance_is_marked_and_warned_of(read, row, note):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("angle,time\n10,2026-06-01 11:30\n", "line 2.*--timezone"),
+        ("angle,time\n10,2026-06-01 11:30\n", "line 2.*`timezone`"),
         ("angle,duration\n10,1\n10,1200\n", "line 3.*duration_ms"),
         ("distance,duration\n0.1,0.4\n1.5,2\n", "metres or kilometres"),
         ("dance,angle,utc\n1,0,2026-06-01 11:30\n1,0,2026-06-02 11:30\n", "its own name"),

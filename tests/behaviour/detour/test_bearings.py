@@ -54,11 +54,11 @@ def test_the_expected_heading_closes_the_triangle_to_the_feeder(tunnel_m, feeder
 @pytest.mark.parametrize(
     ("given_flags", "remedy"),
     [
-        ({"exit_px": "1,2"}, "add --tunnel-deg"),
+        ({"exit_px": "1,2"}, "add `tunnel_deg`"),
         (PLACE | {"exit_px": "1,nan"}, "write X,Y"),
-        (PLACE | {"feeder_m": 5}, "add --tunnel-m and --feeder-deg"),
+        (PLACE | {"feeder_m": 5}, "add `tunnel_m` and `feeder_deg`"),
         (PLACE | {"distances_m": "0,22"}, "above 0"),
-        (PLACE | {"distances_m": "1", "px_per_m": None}, "add --px-per-m"),
+        (PLACE | {"distances_m": "1", "px_per_m": None}, "add `px_per_m`"),
     ],
 )
 def test_half_a_geometry_is_refused(given_flags, remedy):

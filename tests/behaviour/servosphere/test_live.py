@@ -115,7 +115,7 @@ def test_a_pulled_cable_keeps_the_run_and_says_that_the_stop_is_not_confirmed(be
 
 def test_a_run_never_replaces_an_earlier_one(bench, tmp_path):
     (tmp_path / "recording.csv").write_text("precious")
-    with pytest.raises(InputError, match="choose a new -o"):
+    with pytest.raises(InputError, match="choose a new `out`"):
         treadmill(camera=bench.pictures(None), port=bench.port, calibration=STORED, out=tmp_path)
     assert (tmp_path / "recording.csv").read_text() == "precious"
     assert not bench.motors.greeted

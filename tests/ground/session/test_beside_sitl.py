@@ -12,7 +12,7 @@ from ground.mission import RouteSettings
 from ground.sim.copter import Copter
 from ground.sim.parameters import FACTORY
 from ground.sim.rehearsal import SITE, TRUTH
-from spikesort.io.logs.tlog import ATTITUDE, POSITION, TlogMessages
+from spikesort.io.logs.formats.tlog import ATTITUDE, POSITION, TlogMessages
 from spikesort.io.results.tables import write_truth
 from tests.fixtures.rehearsal import measure
 

@@ -40,7 +40,7 @@ def test_an_offset_keeps_the_utc_of_each_point():
 
 
 def test_one_clock_alone_asks_for_the_offset():
-    with pytest.raises(InputError, match="give --offset-s"):
+    with pytest.raises(InputError, match="give `offset_s`"):
         align(log(start_utc=NOON), None, 100)
 
 

@@ -33,7 +33,7 @@ def test_the_command_finds_where_a_log_with_its_own_clock_lies(flight, tmp_path,
 
 def test_clocks_hours_apart_are_refused_with_the_correction_and_not_corrected(flight):
     track = replace(flight.track, start_utc=START + timedelta(hours=8, seconds=2))
-    with pytest.raises(spikesort.InputError, match=r"do not overlap.*--offset-s -28802.0 \(confidence high"):
+    with pytest.raises(spikesort.InputError, match=r"do not overlap.*`offset_s` -28802.0 \(confidence high"):
         spikesort.run(replace(flight.recording, start_utc=START), track)
 
 

@@ -22,12 +22,11 @@ RECORD_FRAMES = RECORD_BYTES // LAYOUT.frame_bytes
 # Where the file ends before the record's time does.
 _CUT_TEXT = re.compile(rb"\d+(,[\d:,.]*)?")
 # Reaches the second record.
-HEAD_BYTES = 3 << 20
 
 
-def holds_record(path: Path) -> bool:
-    with open_input(path) as file:
-        return any(len(text) == TEXT_BYTES for _, text in _find_records(file.read(HEAD_BYTES)))
+def holds_record(head: bytes) -> bool:
+    """3 MB of a file's start span more than the ten seconds between two records."""
+    return any(len(text) == TEXT_BYTES for _, text in _find_records(head))
 
 
 def in_order(paths: list[Path]) -> list[Path]:

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from apicopter.errors import InputError
 from apicopter.files.inputs import label
+from apicopter.files.probe import Probe
 from spikesort.core.clock import Clock
 from spikesort.core.recording import Recording
 from spikesort.core.track import Track
@@ -69,13 +70,14 @@ def read_synced_track(path: Path) -> Track:
 
 
 def _read_parts(paths: list[Path]) -> tuple[list[Part], list[str]]:
-    found = [card_files(path) for path in paths]
+    probes = [Probe(path) for path in paths]
+    found = [card_files(probe) for probe in probes]
     if all(found):
         files = cards.in_order(list({file.resolve(): file for files in found for file in files}.values()))
         empty = [file for file in files if not file.stat().st_size]
         parts = [cards.read_card_file(file) for file in files if file not in empty]
         warnings = [f"{label(file)} is empty, and is left out." for file in empty]
-    elif all(map(is_csv, paths)):
+    elif all(map(is_csv, probes)):
         # Its compiler takes a second to import, which card files need not wait for.
         from spikesort.io.recordings.neurocopter.rows import read_csv
 

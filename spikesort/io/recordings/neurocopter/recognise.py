@@ -5,51 +5,40 @@ from __future__ import annotations
 import os
 from pathlib import Path
 
-from apicopter.files.inputs import open_input
-from firmware import card
-from spikesort.io import content
+from apicopter.files.probe import Probe
+from spikesort.io.recordings.card.recognise import is_marked
 from spikesort.io.recordings.neurocopter import cards
 from spikesort.io.recordings.neurocopter.stream import SPLIT_NAME, ZSTD_START, split_parts
-from spikesort.io.recordings.neurocopter.text import is_sample_csv
+from spikesort.io.recordings.neurocopter.text import has_sample_rows, is_sample_csv
+
+NAME = "a file of the NeuroCopter"
 
 
-def is_neurocopter(path: Path, *, is_described: bool = False) -> bool:
+def is_neurocopter(probe: Probe, *, is_described: bool = False) -> bool:
     """A file whose samples the user has described is not taken for a card file on its name alone."""
-    if card_files(path):
-        return not is_described or _is_folder(path) or cards.holds_record(path)
-    return is_csv(path)
+    if card_files(probe):
+        return not is_described or probe.is_folder or cards.holds_record(probe.long_head)
+    return is_csv(probe)
 
 
-def card_files(path: Path) -> list[Path]:
+def is_empty_card_file(path: Path) -> bool:
+    """The recorder leaves such files, which have no head to be known by."""
+    is_file = os.path.isfile(path)  # noqa: PTH113, Path.is_file raises in a closed folder
+    return bool(cards.NAME.fullmatch(path.name)) and is_file and not path.stat().st_size
+
+
+def card_files(probe: Probe) -> list[Path]:
     """The card files in a folder, or this file if it is one."""
-    try:
-        files = list(path.iterdir())
-    except OSError:
-        return [path] if _is_card_file(path) else []
-    if any(card.file_number(file.name) for file in files):
-        return []
-    return [file for file in files if cards.NAME.fullmatch(file.name) and file.is_file()]
-
-
-def _is_card_file(path: Path) -> bool:
+    if probe.is_folder:
+        named = [file for file in probe.entries if cards.NAME.fullmatch(file.name) and file.is_file()]
+        return [] if is_marked(probe) else named
     # Only its name tells a file that ended before its first record from bare samples.
-    if cards.NAME.fullmatch(path.name) and os.path.isfile(path):  # noqa: PTH113, as below
-        return not path.stat().st_size or _is_bare(path)
-    return _is_bare(path) and cards.holds_record(path)
+    is_one = cards.NAME.fullmatch(probe.path.name) or cards.holds_record(probe.long_head)
+    return [probe.path] if is_one else []
 
 
-def is_csv(path: Path) -> bool:
-    if _is_folder(path):
+def is_csv(probe: Probe) -> bool:
+    if probe.is_folder:
         return False
-    with open_input(path) as file:
-        is_packed = ZSTD_START.match(file.read(4)) or SPLIT_NAME.fullmatch(path.name)
-    return bool(is_packed or _is_bare(path)) and is_sample_csv(split_parts(path))
-
-
-def _is_bare(path: Path) -> bool:
-    """Whether no other format has signed it. Counts can pass for text, and a record's padding for binary."""
-    return not _is_folder(path) and content.identify(path) in (content.TEXT, content.UNKNOWN)
-
-
-def _is_folder(path: Path) -> bool:
-    return os.path.isdir(path)  # noqa: PTH112, Path.is_dir raises in a closed folder
+    is_packed = ZSTD_START.match(probe.head) or SPLIT_NAME.fullmatch(probe.path.name)
+    return bool(is_packed or has_sample_rows(probe.long_head)) and is_sample_csv(split_parts(probe.path))

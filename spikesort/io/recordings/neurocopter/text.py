@@ -24,6 +24,10 @@ _OWN_ROWS = re.compile(rb"(?:\d{1,5},\d{1,5},\r){3}")
 SEARCH_BYTES = 6 << 20
 
 
+def has_sample_rows(head: bytes) -> bool:
+    return bool(_SAMPLE_ROW.search(b"\n" + b"".join(_plain(iter([head[: 32 * HEAD_BYTES]])))))
+
+
 def is_sample_csv(parts: list[Path]) -> bool:
     """Two columns of counts could be anyone's. Ours also have their own line ends, or a record."""
     searched = 0

@@ -9,7 +9,7 @@ from pymavlink.dialects.v20 import common as mavlink
 
 from apicopter.errors import InputError
 from ground.link.tlog import TlogWriter, replay
-from spikesort.io.logs.tlog import read_tlog
+from spikesort.io.logs.formats.tlog import read_tlog
 
 START_S = 1.8e9
 RECORD_BYTES = 8 + 12 + 2

@@ -187,7 +187,7 @@ def test_a_copter_at_rest_has_no_course(read):
 )
 def test_a_unit_that_is_open_is_asked_for(read, header, step, columns):
     text = table(header, lambda s, at: f"{s * step},{place(s)},1.5708")
-    with pytest.raises(InputError, match=f"--columns {columns}"):
+    with pytest.raises(InputError, match=f"`columns` {columns}"):
         read(text)
     track = read(text, columns=columns)
     np.testing.assert_allclose([track.time_s, track.yaw_deg], [range(10), [90] * 10], atol=1e-3)

@@ -60,7 +60,7 @@ def test_a_track_reads_the_same_however_it_was_saved(path, text):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (TEXT.replace("lon", "east"), "no column lon: .* --columns"),
+        (TEXT.replace("lon", "east"), "no column lon: .* `columns`"),
         (TEXT.replace("1.5,", "high,"), "line 3: alt_m is 'high'"),
         (TEXT.replace("52.46104", "524610400"), "line 3: lat .* unit"),
         (TEXT.replace("2026-06-23T", "06/07/2026 "), "line 2: .* either way round"),

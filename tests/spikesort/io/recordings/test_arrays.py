@@ -37,7 +37,7 @@ def test_npy_is_read_whichever_way_it_lies(tmp_path, array):
 @pytest.mark.parametrize(
     ("array", "message"),
     [
-        (SAMPLES, "give --rate"),
+        (SAMPLES, "give `rate_hz`"),
         (np.array([{"signal": 1}]), "Python objects"),
         (np.zeros((9, 9, 9)), "shape"),
         (np.zeros(9, complex), "real numbers"),
@@ -133,7 +133,7 @@ def test_the_signal_and_rate_of_a_mat_file_are_found(mat, variables):
 
 def test_flags_name_what_a_mat_file_leaves_open(mat):
     path = mat(raw=SAMPLES[:5000], other=SAMPLES, takt=25_000)
-    with pytest.raises(InputError, match="--rate-from"):
+    with pytest.raises(InputError, match="`rate_from`"):
         read_recording(path)
     with pytest.raises(InputError, match=r"choose from .*raw"):
         read_recording(path, signal="row")

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
 from spikesort import InputError, read_recording
-from spikesort.io.recordings import csv_samples
+from spikesort.io.recordings.formats import table as csv_samples
 from spikesort.io.recordings.times import timing
 from tests.spikesort.io.recordings.writers import counts
 
@@ -59,7 +59,7 @@ def test_a_table_reads_alike_however_it_was_saved(read, text):
 def test_a_lone_column_needs_only_the_rate(read, mark):
     text = "".join(f"{value:.2f}\n" for value in VALUES[:, 0]).replace(".", mark)
     assert_array_equal(read(text, rate_hz=20_000).read(0, 700), VALUES[:, :1])
-    with pytest.raises(InputError, match="give --rate"):
+    with pytest.raises(InputError, match="give `rate_hz`"):
         read(text)
 
 

@@ -12,7 +12,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from spikesort import InputError, read_recording
-from spikesort.io.recordings.neo_formats import FORMATS
+from spikesort.io.recordings.neo_formats import NEO_FORMATS
 from tests.spikesort.io.recordings import writers
 from tests.spikesort.io.recordings.writers import counts
 
@@ -68,7 +68,7 @@ def test_threads_may_share_a_recording(tmp_path):
 
 
 def test_a_rate_that_contradicts_the_file_is_refused(tmp_path):
-    with pytest.raises(InputError, match="20000 Hz: leave --rate out"):
+    with pytest.raises(InputError, match="20000 Hz: leave `rate_hz` out"):
         read_recording(writers.abf1(tmp_path / "x.abf", [(0, counts(99, 2))], WIRES), rate_hz=25_000)
 
 
@@ -172,6 +172,6 @@ def test_described_bare_samples_are_not_judged_by_their_suffix(tmp_path):
 
 
 def test_every_listed_reader_is_neos_and_takes_its_options():
-    for form in FORMATS:
+    for form in NEO_FORMATS:
         bound = signature(getattr(neo.rawio, form.reader)).bind("path", **form.options)
         assert next(iter(bound.arguments)) == ("dirname" if form.folder else "filename")

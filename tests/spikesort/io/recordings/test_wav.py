@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from spikesort import InputError, Recording, read_recording
-from spikesort.io.recordings.wav import write_wav
+from spikesort.io.recordings.formats.wav import write_wav
 
 COUNTS = np.random.default_rng(0).integers(-128, 128, (1000, 2)).astype(np.int16)
 

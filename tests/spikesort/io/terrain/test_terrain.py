@@ -268,7 +268,7 @@ def test_files_that_cannot_be_used_are_refused(tmp_path):
         "no values": {"dem": draw(tmp_path / "void.tif", lambda e, n: e * np.nan)},
         "is a picture": {"dem": draw(tmp_path / "rgb.tif", landmark)},
         "has no bands": {"ortho": good, "ortho_bands": "3,2,1"},
-        "describes --mesh": {"dem": good, "mesh_crs": UTM},
+        "describes `mesh`": {"dem": good, "mesh_crs": UTM},
     }.items():
         with pytest.raises(InputError, match=message):
             load(**flags)

@@ -82,5 +82,5 @@ def test_a_crash_costs_only_its_own_item():
         return os._exit(1) if number == 2 else 6 // number
 
     done = dict(attempt_all(work, [1, 2, 0, 3], 2))
-    assert (done[0], str(done[1]), done[3]) == (6, CRASHED, 2)
+    assert (done[0], str(done[1]), done[3]) == (6, str(InputError(CRASHED)), 2)
     assert "ZeroDivisionError" in str(done[2])

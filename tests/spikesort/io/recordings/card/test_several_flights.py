@@ -5,7 +5,7 @@ import pytest
 from apicopter.progress import silent
 from apicopter.tables.settings import TableSettings
 from spikesort.core.read_settings import ReadSettings
-from spikesort.workflows.season.flights import open_flights
+from spikesort.workflows.flights.grouping import open_flights
 from spikesort.workflows.season.survey import survey
 
 

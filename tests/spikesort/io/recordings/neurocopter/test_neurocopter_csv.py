@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from apicopter.errors import InputError
+from apicopter.files.probe import Probe
 from spikesort import read_recording, read_track
 from spikesort.io.recordings.neurocopter import stream
 from spikesort.io.recordings.neurocopter.recognise import is_neurocopter
@@ -141,7 +142,7 @@ def test_a_file_that_turns_into_something_else_is_refused(save, tail, cause):
 
 
 def test_other_columns_of_counts_are_left_to_other_readers(save):
-    assert not is_neurocopter(save(b"100,200\n" * 50))
+    assert not is_neurocopter(Probe(save(b"100,200\n" * 50)))
 
 
 @pytest.fixture

@@ -14,8 +14,10 @@ from apicopter.files.hdf5 import Hdf5Array
 from apicopter.files.inputs import label
 from spikesort.core.read_settings import ReadSettings
 from spikesort.io.recordings.arrays import Columns, is_matrix
+from spikesort.io.recordings.streamed import streamed
 from spikesort.io.recordings.streams import Contents, Run, Stream
 from spikesort.io.recordings.times import timing
+from spikesort.io.registry import HDF5_SIGNATURE, Evidence
 
 # NWB demands a start, so writers that know none put 1900 or 1970.
 FIRST_TRUE_YEAR = 1980
@@ -92,3 +94,13 @@ def _stream(path: Path, series: Any) -> Stream:
         found = timing(series.timestamps, f"the time in {path}")
         rate_hz, runs = found.rate, found.runs(read, found.rate)
     return Stream(names=[""] * columns.count, units=[series.unit] * columns.count, rate_hz=rate_hz, runs=runs)
+
+
+FORMATS = [
+    streamed(
+        "an HDF5 or NWB file",
+        Evidence.CONTAINER,
+        lambda probe, _: probe.starts_with(HDF5_SIGNATURE),
+        read_nwb,
+    )
+]

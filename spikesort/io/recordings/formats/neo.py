@@ -20,16 +20,23 @@ import numpy as np
 from numpy.typing import NDArray
 
 from apicopter.files.inputs import label
+from apicopter.files.probe import Probe
+from spikesort.core.read_settings import ReadSettings
+from spikesort.core.recording import Recording
 from spikesort.io.recordings.neo_formats import (
     AXON,
     INTAN,
+    NEO_FORMATS,
     OPEN_EPHYS,
     SPIKE2,
     NeoFormat,
+    holds,
     intan_header,
     matching,
 )
+from spikesort.io.recordings.streamed import streamed
 from spikesort.io.recordings.streams import Contents, Run, Stream
+from spikesort.io.registry import Evidence, Format, foreign_name
 
 MAX_NOTES = 3
 # From byte 76, an ABF2 header gives the block, the bytes of an entry and the entries of 18 sections.
@@ -183,3 +190,23 @@ def _check_spike2_blocks(reader: Any, path: Path) -> None:
         ends = blocks["pos"].astype(np.int64) + blocks["size"] * np.dtype(channel["dtype"]).itemsize
         if ends.max() > path.stat().st_size:
             raise EOFError("it ends before its last sample")
+
+
+def _formats(form: NeoFormat) -> Iterator[Format[ReadSettings, Recording]]:
+    def read(path: Path, _: ReadSettings) -> Contents:
+        return read_neo(path, form)
+
+    def is_signed(probe: Probe, _: ReadSettings) -> bool:
+        return bool(form.signature) and probe.starts_with(form.signature or b"")
+
+    def is_named(probe: Probe, settings: ReadSettings) -> bool:
+        if probe.is_folder:
+            return holds(probe.path, form)
+        # A name says less than a signature, or than a user who describes the samples.
+        return probe.path.name.lower().endswith(form.suffixes) and not (settings.dtype or foreign_name(probe))
+
+    yield streamed(form.name, Evidence.SIGNATURE, is_signed, read)
+    yield streamed(form.name, Evidence.NAME, is_named, read)
+
+
+FORMATS = [each for form in NEO_FORMATS for each in _formats(form)]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from contextlib import suppress
 from datetime import UTC, datetime
+from pathlib import Path
 
 import gpxpy
 import numpy as np
@@ -12,9 +13,11 @@ from gpxpy.gpx import GPXException, GPXTrackPoint
 
 from apicopter.errors import InputError
 from apicopter.files.inputs import label
-from apicopter.files.lines import Lines
+from apicopter.files.lines import Lines, open_lines
+from apicopter.tables.settings import TableSettings
 from spikesort.core.track import Track
 from spikesort.io.logs.rows import above_take_off, as_track
+from spikesort.io.registry import Evidence, Format
 
 # Ten hours at 10 Hz are 40 million characters. gpxpy holds the whole tree in memory.
 MAX_CHARACTERS = 100 * 10**6
@@ -62,3 +65,12 @@ def _row(point: GPXTrackPoint) -> tuple[float | None, ...]:
     time = point.time.replace(tzinfo=point.time.tzinfo or UTC).timestamp() if point.time else None
     course, heading = extra.get("course", point.course), extra.get("heading", extra.get("yaw"))
     return time, point.latitude, point.longitude, point.elevation, course, heading
+
+
+def _read(path: Path, settings: TableSettings) -> Track:
+    with open_lines(path, settings.encoding) as lines:
+        return read_gpx(lines)
+
+
+# A declaration and comments may come first.
+FORMATS = [Format("a GPX track", Evidence.CONTENT, lambda probe, _: "<gpx" in probe.text, _read)]

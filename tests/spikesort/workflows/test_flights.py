@@ -10,10 +10,10 @@ from spikesort.cli import main
 from spikesort.core.read_settings import ReadSettings
 from spikesort.core.recording import Recording
 from spikesort.io.logs.track_csv import write_track_csv
-from spikesort.io.recordings.wav import write_wav
+from spikesort.io.recordings.formats.wav import write_wav
 from spikesort.simulate import score
-from spikesort.workflows.season.flights import open_flights
-from spikesort.workflows.season.identity import identify
+from spikesort.workflows.flights.grouping import open_flights
+from spikesort.workflows.flights.identity import identify
 from tests.fixtures.season import drifted_flight
 
 SECONDS = 14
@@ -46,6 +46,14 @@ def files(flights, tmp_path_factory):
 @pytest.fixture(scope="module")
 def sorting(flights):
     return spikesort.sort(flights[0].recording).sorting
+
+
+def test_the_function_tells_flights_from_parts_as_the_command_does(files):
+    logs = [file.with_suffix(".csv") for file in files[:2]]
+    bee = spikesort.run(files[:2], logs)
+    assert [result.sorting.duration_s for result in bee.results] == pytest.approx([SECONDS] * 2)
+    with pytest.raises(spikesort.InputError, match="`covariates` is on the time of one flight"):
+        spikesort.run(files[:2], logs, covariates=logs[:1])
 
 
 def test_cells_keep_their_numbers_and_the_absent_are_named(flights, files, tmp_path):

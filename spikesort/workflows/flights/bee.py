@@ -17,8 +17,8 @@ from spikesort.core.sorting import Sorting
 from spikesort.flight import Track
 from spikesort.flight.comparison import Comparison, Identity
 from spikesort.io.results.comparison import TABLES, flight_folder, write_comparison
-from spikesort.workflows.analysis import REPORT, AnyRecording, Job, Result, flight_job, opened
-from spikesort.workflows.season.identity import identify
+from spikesort.workflows.flights.identity import identify
+from spikesort.workflows.job import REPORT, AnyRecording, Job, Result, flight_job, opened
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -44,8 +44,29 @@ def compare(
 ) -> Bee:
     """Sort several flights of one bee, with shared unit numbers. With `out`, also write the result.
 
-    `flights` has a log for each recording, or None for one that holds its own track. Without `flights`, the
-    units are not linked to turns. `offsets_s` gives each flight its own `offset_s`.
+    Parameters
+    ----------
+    recordings
+        One for each flight, each as for `sort`.
+    flights
+        A log for each recording, or None for one that holds its own track. Without `flights`, the units are
+        not linked to turns.
+    offsets_s
+        The `offset_s` of each flight.
+    settings, flight_settings, table_settings, out, notes, progress
+        As for `run`.
+
+    Returns
+    -------
+    Bee
+        `results` has a `Result` for each flight, in which a cell keeps its `id`. Cells are matched by the
+        shape and the amplitude of their mean waveform, and in doubt a unit gets a number of its own.
+
+    Examples
+    --------
+    >>> bee = spikesort.compare(["morning.wav", "noon.wav"], ["morning.BIN", "noon.BIN"], out="bee7")
+    >>> [[unit.id for unit in result.sorting.units] for result in bee.results]
+    [[0, 1, 2], [0, 1]]
     """
     if isinstance(recordings, str) or not isinstance(recordings, Sequence) or not recordings:
         raise InputError("there is no list of recordings: give one for each flight")

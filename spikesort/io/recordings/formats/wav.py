@@ -18,8 +18,9 @@ from apicopter.files.inputs import label, open_input
 from apicopter.settings import flag
 from spikesort.core.read_settings import ReadSettings
 from spikesort.core.recording import Recording
-from spikesort.io.recordings.binary import sample_type
+from spikesort.io.recordings.formats.headerless import sample_type
 from spikesort.io.recordings.frames import Layout, stored_recording
+from spikesort.io.registry import signed
 
 PCM, FLOAT, EXTENSIBLE = 1, 3, 0xFFFE
 DTYPES = {
@@ -125,3 +126,6 @@ def _refuse_contradictions(path: Path, settings: ReadSettings, layout: Layout, r
             raise InputError(
                 f"{path} is a WAV file whose header gives {flag(name)} {shown}: leave that flag out"
             )
+
+
+FORMATS = [signed("a WAV file", rb"(RIFF|RIFX|RF64|BW64).{4}WAVE", read_wav)]

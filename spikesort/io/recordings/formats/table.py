@@ -22,7 +22,9 @@ from apicopter.tables.settings import TableSettings
 from spikesort.core.read_settings import ReadSettings
 from spikesort.io.recordings.arrays import SECONDS, Columns, Times, array_stream, clock_column, named_unit_s
 from spikesort.io.recordings.csv_layout import Layout, find_layout, heading_unit
+from spikesort.io.recordings.streamed import streamed
 from spikesort.io.recordings.streams import Contents
+from spikesort.io.registry import Evidence, foreign_name
 
 BLOCK_CHARACTERS = 1 << 20
 # The first rows show the decimal mark, and the last ones whether the file is cut.
@@ -38,7 +40,7 @@ def read_csv_samples(path: Path, settings: ReadSettings) -> Contents:
             layout = find_layout(lines, settings.decimal)
             if any(POSITION_HEADING.search(column_key(heading)) for heading in layout.header):
                 raise InputError(
-                    f"{path} is a flight log, not a recording: give it to `spikesort run` as --flight"
+                    f"{path} is a flight log, not a recording: give it to `spikesort run --flight`"
                 )
             lines.go_to(layout.first_line)
             columns = Columns(np.concatenate(list(_blocks(lines, layout, settings.decimal, notes))), 0)
@@ -127,3 +129,19 @@ def _quickly(text: str, layout: Layout, decimal: str | None) -> NDArray[np.float
     except ValueError:
         return None
     return values if values.shape[1] == len(layout.numeric) else None
+
+
+FORMATS = [
+    streamed(
+        "a text file",
+        Evidence.CONTAINER,
+        lambda probe, _: probe.is_text and not foreign_name(probe),
+        read_csv_samples,
+    ),
+    streamed(
+        "a compressed table",
+        Evidence.CONTAINER,
+        lambda probe, settings: probe.is_packed and not settings.dtype,
+        read_csv_samples,
+    ),
+]

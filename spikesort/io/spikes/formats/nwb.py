@@ -4,17 +4,23 @@ from __future__ import annotations
 
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
-from pynwb import NWBHDF5IO, NWBFile
 
-from apicopter.errors import InputError
+from apicopter.errors import InputError, require_extra
+from apicopter.files.damage import is_our_bug
+from apicopter.files.probe import Probe
+from spikesort.core.read_settings import SpikeSettings
 from spikesort.core.recording import Marker
 from spikesort.core.track import Track
+from spikesort.io.registry import HDF5_SIGNATURE, Evidence, Format
 from spikesort.io.spikes.spike_times import SpikeTimes
 from spikesort.io.spikes.trains import Context, gather
+
+if TYPE_CHECKING:
+    from pynwb import NWBFile
 
 MARKERS = "markers"
 UNKNOWN_START = datetime(1970, 1, 1, tzinfo=UTC)
@@ -31,6 +37,9 @@ MAX_SPIKES = 10**8
 
 
 def read_nwb_units(path: Path, rate_hz: float | None) -> SpikeTimes:
+    require_extra("nwb", "pynwb")
+    from pynwb import NWBHDF5IO
+
     try:
         with NWBHDF5IO(path, "r") as io:
             return _read(path, io.read(), rate_hz)
@@ -38,6 +47,8 @@ def read_nwb_units(path: Path, rate_hz: float | None) -> SpikeTimes:
         raise
     # hdmf's own errors have no common base.
     except Exception as error:
+        if is_our_bug(error):
+            raise
         raise InputError(f"{path} cannot be read as NWB ({str(error)[:100]}): write it again") from None
 
 
@@ -108,3 +119,31 @@ def _markers(table: Any) -> tuple[Marker, ...]:
         return ()
     rows = zip(table["start_time"][:], table["kind"][:], table["text"][:], strict=True)
     return tuple(Marker(float(time_s), str(kind), str(text)) for time_s, kind, text in rows)
+
+
+def _has_only_units(path: Path) -> bool:
+    import h5py
+
+    def is_signal(name: str, item: h5py.HLObject) -> bool | None:
+        return item.attrs.get("neurodata_type") in ("ElectricalSeries", b"ElectricalSeries") or None
+
+    try:
+        with h5py.File(path) as file:
+            return "units/spike_times" in file and not file.visititems(is_signal)
+    except (OSError, RuntimeError, KeyError):
+        # The reader of recordings says what is wrong with it.
+        return False
+
+
+def _is_units(probe: Probe, said: SpikeSettings) -> bool:
+    return probe.starts_with(HDF5_SIGNATURE) and (said.forced or _has_only_units(probe.path))
+
+
+FORMATS = [
+    Format(
+        "an NWB file of units",
+        Evidence.SIGNATURE,
+        _is_units,
+        lambda path, said: read_nwb_units(path, said.rate_hz),
+    )
+]

@@ -13,8 +13,10 @@ from pathlib import Path
 from pymavlink.DFReader import FORMAT_TO_STRUCT, DFFormat, DFMessage
 
 from apicopter.files.inputs import label, open_input
+from apicopter.tables.settings import TableSettings
 from spikesort.core.track import Track
 from spikesort.io.logs.ardupilot import ORDER, WANTED, Record, track_of
+from spikesort.io.registry import Format, signed
 
 SYNC = b"\xa3\x95"
 HEADER_BYTES = 3
@@ -65,3 +67,12 @@ def _fits(codes: str, columns: str, length: int) -> bool:
     return (
         HEADER_BYTES + struct.calcsize("<" + "".join(FORMAT_TO_STRUCT[code][0] for code in codes)) == length
     )
+
+
+FORMATS: list[Format[TableSettings, Track]] = [
+    signed(
+        "an ArduPilot flight log",
+        rb"\xa3\x95\x80|.*\xa3\x95\x80\x80\x59FMT\x00",
+        lambda path, _: read_dataflash(path),
+    )
+]

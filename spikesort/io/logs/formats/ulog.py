@@ -14,9 +14,12 @@ import numpy as np
 from pyulog import ULog
 
 from apicopter.errors import InputError
+from apicopter.files.damage import is_our_bug
 from apicopter.files.inputs import label, open_input
+from apicopter.tables.settings import TableSettings
 from spikesort.core.track import Track
 from spikesort.io.logs.autopilot import FIX_3D, Floats, merge_since_boot, with_fix
+from spikesort.io.registry import Format, signed
 
 Topic = dict[str, Floats]
 
@@ -82,6 +85,8 @@ def _topics(path: Path) -> tuple[dict[str, Topic], list[str]]:
         try:
             log = ULog(_Unlooped(file), TOPICS)
         except Exception as error:  # What pyulog raises depends on where the damage lies.
+            if is_our_bug(error):
+                raise
             raise InputError(f"{path} is damaged at its start ({error!r:.80}): copy it again") from None
     with np.errstate(invalid="ignore"):
         topics = {
@@ -114,3 +119,8 @@ def _attitudes(topic: Topic) -> Floats:
     roll = np.arctan2(2 * (w * x + y * z), w * w - x * x - y * y + z * z)
     pitch = np.arcsin(np.clip(2 * (w * y - x * z), -1, 1))
     return np.c_[topic["timestamp"] / 1e6, np.degrees([yaw, roll, pitch]).T]
+
+
+FORMATS: list[Format[TableSettings, Track]] = [
+    signed("a PX4 flight log", rb"ULog\x01\x12\x35", lambda path, _: read_ulog(path))
+]

@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 from datetime import timedelta
+from pathlib import Path
 
 import numpy as np
 
 from apicopter.errors import InputError
 from apicopter.files.inputs import label
-from apicopter.files.lines import Lines
+from apicopter.files.lines import Lines, open_lines
+from apicopter.files.probe import Probe
+from apicopter.files.text import HEAD_BYTES, is_binary
 from apicopter.tables.cells import MISSING, Table
 from apicopter.tables.headings import Column
 from apicopter.tables.reader import parse_table
@@ -17,6 +20,7 @@ from spikesort.core.track import Track
 from spikesort.flight.series import Series
 from spikesort.io.logs.rows import above_take_off, as_track
 from spikesort.io.logs.table_clock import read_clock
+from spikesort.io.registry import Evidence, Format, binary_name
 
 
 def _datcon(group: str, *signals: str) -> tuple[str, ...]:
@@ -157,3 +161,20 @@ def _check_order(table: Table, time_s: Series) -> None:
         raise InputError(
             f"{table.path}, line {line}: time runs backwards: sort the rows, and keep one flight a file"
         )
+
+
+def _read(path: Path, settings: TableSettings) -> Track:
+    with open_lines(path, settings.encoding) as lines:
+        if is_binary(lines.peek(HEAD_BYTES)) and not (probe := Probe(path)).is_text:
+            raise NoLogError(
+                f"{path} is {binary_name(probe)}: give the flight as a CSV, GPX, .BIN, .tlog or .ulg. "
+                "Convert DJI's own logs with DatCon or Airdata, and unpack binary logs"
+            )
+        return read_log_csv(lines, settings)
+
+
+class NoLogError(InputError):
+    """The file is of another kind altogether, so a reader of that kind may have more to say."""
+
+
+FORMATS = [Format("a table", Evidence.NONE, lambda probe, _: not probe.is_folder, _read)]

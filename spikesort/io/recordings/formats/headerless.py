@@ -9,11 +9,13 @@ import numpy as np
 
 from apicopter.errors import InputError
 from apicopter.files.inputs import label, open_input
+from apicopter.files.probe import Probe
 from apicopter.settings import flag
 from spikesort.core.read_settings import ReadSettings
 from spikesort.core.recording import Recording
 from spikesort.io.recordings.frames import SAMPLE_BYTES, Layout, stored_recording
 from spikesort.io.recordings.plausible import doubts
+from spikesort.io.registry import Evidence, Format, foreign_name
 
 PROBE_BYTES = 1 << 18
 
@@ -53,3 +55,19 @@ def read_binary(path: Path, settings: ReadSettings) -> Recording:
             "--channels, --dtype or --header-bytes is wrong."
         )
     return stored_recording(path, layout, settings.rate, length, warnings)
+
+
+def _is_described(probe: Probe, settings: ReadSettings) -> bool:
+    """Whoever skips a header and describes all that follows has said that the header does not count."""
+    return not probe.is_folder and all(
+        (settings.header_bytes, settings.rate, settings.channels, settings.dtype)
+    )
+
+
+NAME = "a binary file of no known format"
+FORMATS = [
+    Format(NAME, Evidence.USER, _is_described, read_binary),
+    Format(
+        NAME, Evidence.NONE, lambda probe, _: not probe.is_folder and not foreign_name(probe), read_binary
+    ),
+]

@@ -11,10 +11,12 @@ import numpy as np
 from apicopter.errors import InputError
 from apicopter.files.damage import listing
 from apicopter.files.inputs import label
-from apicopter.files.matlab import Variables, read_variables
+from apicopter.files.matlab import Variables, is_matlab, read_variables
 from spikesort.core.read_settings import ReadSettings
 from spikesort.io.recordings.arrays import Columns, Times, array_stream, clock_column, is_matrix, named_unit_s
+from spikesort.io.recordings.streamed import streamed
 from spikesort.io.recordings.streams import Contents, Run, Stream
+from spikesort.io.registry import Evidence
 
 # Matched against a name in lower case without underscores.
 RATE_NAME = re.compile(
@@ -156,3 +158,6 @@ def _labchart_streams(variables: Variables) -> list[Stream]:
         ]
         streams.append(Stream(names=[""], units=[""], rate_hz=float(rate.max()), runs=runs))
     return streams
+
+
+FORMATS = [streamed("a MATLAB file", Evidence.SIGNATURE, lambda probe, _: is_matlab(probe), read_mat)]

@@ -5,6 +5,7 @@ phylib is not used, since it runs `params.py` as a program and writes into the f
 
 from __future__ import annotations
 
+import os
 import re
 from dataclasses import replace
 from pathlib import Path
@@ -14,9 +15,11 @@ import numpy as np
 from apicopter.errors import InputError
 from apicopter.files.inputs import open_input
 from apicopter.files.output import SUMMARY
+from apicopter.files.probe import Probe
 from apicopter.tables.reader import read_table
+from spikesort.core.read_settings import SpikeSettings
+from spikesort.io.registry import Evidence, Format
 from spikesort.io.results.stored import find_result
-from spikesort.io.spikes.kinds import PHY_PARAMS, PHY_TIMES
 from spikesort.io.spikes.spike_times import SpikeTimes
 from spikesort.io.spikes.trains import Context, context_of, gather
 
@@ -53,9 +56,10 @@ def _integers(path: Path) -> np.ndarray:
         try:
             # Mapped, so that a header which claims too much takes no memory.
             array = np.load(path, mmap_mode="r", allow_pickle=False)
-            if array.dtype.kind in "iuf" and array.size == len(array) and not (array % 1).any():
+            is_list = isinstance(array, np.ndarray) and array.ndim and array.size == len(array)
+            if is_list and array.dtype.kind in "iuf" and not (array % 1).any():
                 return np.array(array, np.int64).ravel()
-        except (ValueError, EOFError, TypeError, AttributeError):
+        except (ValueError, EOFError):
             pass
     raise InputError(f"{path} is not a list of whole numbers: save it again from phy or the sorter")
 
@@ -71,3 +75,17 @@ def _rate_hz(path: Path) -> float:
 def _labels(path: Path) -> dict[str, str]:
     cells = read_table(path, {"cluster_id": ("id",), "group": ("kslabel",)}).cells
     return {name: group for name, group in zip(cells["cluster_id"], cells["group"], strict=True) if group}
+
+
+PHY_TIMES, PHY_PARAMS = "spike_times.npy", "params.py"
+
+
+def _is_phy(probe: Probe, _: SpikeSettings) -> bool:
+    folder = probe.path.parent if probe.path.name in (PHY_TIMES, PHY_PARAMS) else probe.path
+    return os.path.isfile(folder / PHY_TIMES)  # noqa: PTH113, Path.is_file raises in a closed folder
+
+
+# Its files are a NumPy file and a text file, so their names outweigh what they hold.
+FORMATS = [
+    Format("a phy folder", Evidence.SIGNATURE, _is_phy, lambda path, said: read_phy(path, said.rate_hz))
+]

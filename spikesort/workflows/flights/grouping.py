@@ -8,10 +8,10 @@ from pathlib import Path
 from apicopter.errors import InputError
 from spikesort.core.read_settings import ReadSettings
 from spikesort.core.recording import Recording
-from spikesort.io import content
 from spikesort.io.recordings.card.choose import card_files, separate_recordings
+from spikesort.io.recordings.card.recognise import is_card
 from spikesort.io.recordings.reader import open_recording
-from spikesort.workflows.season.seams import is_break
+from spikesort.workflows.flights.seams import is_break
 
 # A shorter file has too few spikes to be sorted alone.
 SHORTEST_FLIGHT_S = 10.0
@@ -48,7 +48,7 @@ def _groups(
     if logs == len(paths) > 1:
         return each
     told = given_as == "flights" or logs > 1
-    if all(map(content.is_card, paths)):
+    if all(map(is_card, paths)):
         return _card_groups(paths, told)
     if given_as == "flights":
         return each

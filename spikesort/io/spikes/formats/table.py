@@ -10,11 +10,15 @@ import numpy as np
 
 from apicopter.errors import InputError
 from apicopter.files.inputs import label, open_input
+from apicopter.files.probe import Probe
+from apicopter.files.text import is_text, wide_encoding
 from apicopter.tables.cells import MISSING
+from apicopter.tables.headings import Headings, column_key
 from apicopter.tables.reader import read_table
 from apicopter.tables.settings import TableSettings
+from spikesort.core.read_settings import SpikeSettings
+from spikesort.io.registry import Evidence, Format
 from spikesort.io.results.stored import SPIKES, TRACK, find_result
-from spikesort.io.spikes.kinds import COLUMNS, HEAD_BYTES, spike_columns
 from spikesort.io.spikes.spike_times import SpikeTimes
 from spikesort.io.spikes.trains import Context, context_of, gather
 
@@ -75,3 +79,68 @@ def _name(cell: str) -> str:
         number = float(cell.replace(",", ".").replace("\u2212", "-"))
         return f"{number:.0f}" if number.is_integer() else cell
     return "" if cell.casefold() in MISSING else cell[:100]
+
+
+HEAD_BYTES = 1 << 14
+COLUMNS = {
+    "time_s": (
+        "time",
+        "times",
+        "t",
+        "seconds",
+        "timestamp",
+        "timestamps",
+        "spike_time",
+        "spike_times",
+        "spiketime",
+        "spiketimes",
+    ),
+    "sample": ("samples", "sample_index", "spike_sample", "frame", "spike_frame"),
+    "unit": (
+        "unit_id",
+        "unit_index",
+        "cluster",
+        "cluster_id",
+        "spike_clusters",
+        "neuron",
+        "neuron_id",
+        "cell",
+        "cell_id",
+    ),
+    "quality": ("group", "label", "kslabel", "rating"),
+}
+
+
+def spike_columns(head: bytes) -> set[str]:
+    """Those of `COLUMNS` in the header of a table of spikes: a time with a unit, or a time alone."""
+    headings = Headings(COLUMNS, None)
+    text = head.decode(wide_encoding(head) or "utf-8", "replace")
+    alone: set[str] = set()
+    for line in text.splitlines():
+        cells = [cell for cell in re.split(r"[,;\t|]", line) if re.search(r"\w", cell)]
+        if len(cells) == 1 and not headings.count(cells):
+            cells = line.split()
+        names = {headings.known[key][0] for key in map(column_key, cells) if key in headings.known}
+        if "unit" in names and names & {"time_s", "sample"} and len(cells) <= 4 * len(names):
+            return names
+        if names == {"time_s"} and len(cells) == 1:
+            alone = names
+        elif re.search(r"[^-+\d.,;eE\s\"]", line):
+            # That was a title, above some other table.
+            alone = set()
+    # Among binary samples, a lone t between two line ends is common.
+    return alone if is_text(head) else set()
+
+
+def _is_table(probe: Probe, said: SpikeSettings) -> bool:
+    return said.forced or bool(spike_columns(probe.long_head[:HEAD_BYTES]))
+
+
+FORMATS = [
+    Format(
+        "a table of spikes",
+        Evidence.CONTENT,
+        _is_table,
+        lambda path, said: read_spike_table(path, said.rate_hz, said.table),
+    )
+]

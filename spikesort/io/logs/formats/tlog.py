@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import mmap
+import re
 from collections import Counter
 from collections.abc import Container, Iterator
 from pathlib import Path
@@ -12,9 +13,10 @@ import numpy as np
 from pymavlink.dialects.v20 import common as mavlink
 
 from apicopter.files.inputs import label, open_input
+from apicopter.tables.settings import TableSettings
 from spikesort.core.track import Track
-from spikesort.io.content import TLOG_RECORD, TLOG_STAMP_BYTES, mavlink_frame_bytes
 from spikesort.io.logs.autopilot import PLAUSIBLE_UNIX_S, REBOOT_S, as_rows, merge, with_fix
+from spikesort.io.registry import Evidence, Format
 
 # The ground clock's Unix time in seconds, and the message.
 Heard = tuple[float, Any]
@@ -137,3 +139,36 @@ def _gps_lead_s(boot: list[Heard]) -> float | None:
         if message.id == CLOCK and PLAUSIBLE_UNIX_S[0] < message.time_unix_usec / 1e6 < PLAUSIBLE_UNIX_S[1]
     ]
     return float(np.median(leads_s)) if leads_s else None
+
+
+TLOG_STAMP_BYTES = 8
+# A tlog record: big-endian microseconds, whose top 11 bits are 0 until 2255, then a MAVLink start byte.
+TLOG_RECORD = re.compile(rb"\x00[\x00-\x1f].{6}[\xfd\xfe]", re.DOTALL)
+TLOG_PAUSE_US = 3600 * 10**6
+
+
+def mavlink_frame_bytes(start: bytes) -> int:
+    """The length of the MAVLink 1 or 2 frame with these first three bytes (MAVLink's serialization guide)."""
+    marker, payload, flags = start.ljust(3, b"\0")
+    return payload + 8 if marker == 0xFE else payload + 12 + 13 * (flags & 1)
+
+
+def _is_tlog(head: bytes) -> bool:
+    """A tlog has no signature, but its records chain and their times lie close together."""
+    at = 0
+    stamps: list[int] = []
+    while len(stamps) < 4 and TLOG_RECORD.match(head, at):
+        frame = at + TLOG_STAMP_BYTES
+        stamps.append(int.from_bytes(head[at:frame], "big"))
+        at = frame + mavlink_frame_bytes(head[frame : frame + 3])
+    return len(stamps) == 4 and max(stamps) - min(stamps) < TLOG_PAUSE_US
+
+
+FORMATS: list[Format[TableSettings, Track]] = [
+    Format(
+        "a MAVLink flight log",
+        Evidence.SIGNATURE,
+        lambda probe, _: _is_tlog(probe.head),
+        lambda path, _: read_tlog(path),
+    )
+]
