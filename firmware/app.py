@@ -1,25 +1,31 @@
 """The main loop: it joins the sampler, the recorder, the GPS, the links, the button and the LEDs."""
 
 from firmware import card, nmea, storage, wiring
+from firmware.heap import Heap
 from firmware.link import Link
 from firmware.native import TYPE_CHECKING, const, elapsed_ms, forget
 from firmware.panel import Panel
 from firmware.recorder import Recorder
-from firmware.sampler import Sampler
+from firmware.sampler import CRITICAL_FRAMES, Sampler
 
 if TYPE_CHECKING:
     from typing import Any
 
-PAUSE_MS = const(5)  # between two steps
+    from firmware.settings import Settings
+
+PAUSE_MS = const(5)  # between two steps, at most
+_SHORT_PAUSE_MS = const(2)
 _WATCHDOG_MS = const(5000)  # above the 2 s for which bad cards are known to stall
 _CHORES_MS = const(20)
 _SLOT_MS = const(500)
 _PULSE_MS = const(1500)
 _LAST_INDEX = const(1 << 28)  # 112 minutes at 40 kHz; keeps twice the index a small integer
 _SPARE_BLOCKS = const(48)  # at a file's limit, room for a step's blocks and then the whole ring
-# Bytes that arrive during a stall as long as the ring's 288 ms.
+_SOON_FRAMES = const(800)  # of a block: it may be whole before a pause is over
+_TURNS = const(12)  # in one step, for a card slower than the signal: a little more than the ring's blocks
+# For what arrives during a stall as long as the ring's 288 ms, and until the ring has room again.
 _GPS_BUFFER = const(512)
-_AUTOPILOT_BUFFER = const(2560)
+_AUTOPILOT_BUFFER = const(4095)  # 355 ms of a full wire at 115,200 baud; the port adds a byte
 
 
 class App:
@@ -27,8 +33,16 @@ class App:
 
     def __init__(self, port: "Any", ring: bytearray) -> None:
         self.port = port
-        self.sampler = Sampler(port, ring)
+        # All that lasts is allocated here, largest first. That includes the names in the modules that are
+        # loaded only between recordings, since a name outlives its module.
         self.storage = storage.Storage(port)
+        self._heap = Heap(port)
+        self.settings = self._load_settings(None)
+        self._open_uarts()
+        for name in "files", "selftest":
+            __import__("firmware." + name)
+            forget(name)
+        self.sampler = Sampler(port, ring)
         self.recorder = Recorder(port, self.sampler, self.storage)
         self.gps = nmea.Receiver(self._log_sentence)
         self.usb = port.USB_VCP()
@@ -41,23 +55,21 @@ class App:
         self._chores_ms = self._slot_ms = self._pulse_ms = 0
         self._wanted = 0  # why a recording should be running
         self._next_cause = 0  # why its next file starts
-        self.storage.poll()
-        self._configure()
-        interrupted = self.sampler.registers.recall()
-        if interrupted and port.reset_cause() == port.WDT_RESET:
-            self._wanted = interrupted
-            self.start(card.BY_WATCHDOG)
-        elif self.settings.start == "power":
-            self.start(card.BY_POWER)
-        else:
-            self.sampler.registers.remember(0)
+        self._was_reset = False  # the watchdog cut the latest recording
+        try:
+            self._begin()
+        except Exception:
+            self.sampler.registers.stop()  # the DMA would outlive the ring
+            raise
 
     def start(self, cause: int = card.BY_COMMAND) -> bool:
         """Record into a new file, unless already recording. If False, it starts once the card allows."""
         if not self.recorder.recording:
+            self._was_reset = cause == card.BY_WATCHDOG
             self._wanted = self._wanted or cause
             self._next_cause = cause
             self.sampler.registers.remember(self._wanted)
+            self._heap.prepare()
             if self.recorder.start(self.settings, cause, self._feed):
                 self._arm_watchdog()
         return self.recorder.recording
@@ -98,7 +110,8 @@ class App:
         try:
             while self.running:
                 self.step()
-                self.port.sleep_ms(PAUSE_MS)
+                self._heap.tidy(self.port.ticks_ms())
+                self.port.sleep_ms(self._pause_ms())
         except Exception:
             self._arm_watchdog()
             raise
@@ -107,14 +120,38 @@ class App:
             self._panel.show(0, False, True, False, False, False)
 
     def step(self) -> None:
-        """Do whatever is due."""
-        if self.recorder.drain(self.port.ticks_ms()):
-            self._feed()  # so the watchdog also notices when sampling has died
-        now_ms = self.port.ticks_ms()
-        if elapsed_ms(now_ms, self._chores_ms) >= _CHORES_MS:
-            self._chores_ms = now_ms
-            self._do_chores(now_ms)
-        self._link.step(now_ms)
+        """Do whatever is due. After a stall, the ring's blocks take turns with the rest of the work."""
+        for turn in range(_TURNS):
+            if self.recorder.drain(self.port.ticks_ms()):
+                self._feed()  # so the watchdog also notices when sampling has died
+            self._link.stream.step()
+            if self.sampler.lag() < CRITICAL_FRAMES or turn == _TURNS - 1:
+                now_ms = self.port.ticks_ms()
+                if elapsed_ms(now_ms, self._chores_ms) >= _CHORES_MS:
+                    self._chores_ms = now_ms
+                    self._do_chores(now_ms)
+                self._link.step(now_ms)
+            if not self.running or self.sampler.lag() < card.BLOCK_FRAMES:
+                break
+
+    def _pause_ms(self) -> int:
+        """Whatever a block or the stream is late by, a stall has that much less of the ring."""
+        stream = self._link.stream
+        if stream.behind or self.recorder.hurried:
+            return 0
+        return _SHORT_PAUSE_MS if stream.on or self.sampler.lag() > _SOON_FRAMES else PAUSE_MS
+
+    def _begin(self) -> None:
+        self.storage.poll()
+        self._configure()
+        interrupted = self.sampler.registers.recall()
+        if interrupted and self.port.reset_cause() == self.port.WDT_RESET:
+            self._wanted = interrupted
+            self.start(card.BY_WATCHDOG)
+        elif self.settings.start == "power":
+            self.start(card.BY_POWER)
+        else:
+            self.sampler.registers.remember(0)
 
     def _do_chores(self, now_ms: int) -> None:
         recorder = self.recorder
@@ -127,7 +164,7 @@ class App:
                 self.stop(card.BY_BUTTON)
             else:
                 self.start(card.BY_BUTTON)
-        warning = self.settings.bad_line or recorder.gaps
+        warning = self.settings.bad_line or recorder.gaps or self._was_reset
         self._panel.show(now_ms, recorder.recording, self.storage.state, warning, self.gps.fix, self.has_pps)
 
     def _read_gps(self, now_ms: int) -> None:
@@ -165,13 +202,23 @@ class App:
             self.start(self._next_cause)
 
     def _configure(self) -> None:
+        self._heap.prepare()
+        before = self.settings.gps_baud, self.settings.autopilot_baud
+        chosen = self._load_settings(self.settings)
+        if (chosen.gps_baud, chosen.autopilot_baud) != before:
+            self._open_uarts()  # the port frees each buffer just before it takes one of the same size
+        self.sampler.start(chosen.rate_hz, card.CONVERTERS.index(chosen.converter))
+
+    def _load_settings(self, kept: "Settings | None") -> "Settings":
         from firmware import settings
 
         forget("settings")
-        self.settings = chosen = settings.load(self.port) if self.storage.mounted else settings.Settings()
-        self.gps_uart = self.port.UART(wiring.GPS_UART, chosen.gps_baud, rxbuf=_GPS_BUFFER)
+        return settings.keep(settings.load(self.port) if self.storage.mounted else settings.Settings(), kept)
+
+    def _open_uarts(self) -> None:
+        chosen = self.settings
         self.autopilot = self.port.UART(wiring.AUTOPILOT_UART, chosen.autopilot_baud, rxbuf=_AUTOPILOT_BUFFER)
-        self.sampler.start(chosen.rate_hz, card.CONVERTERS.index(chosen.converter))
+        self.gps_uart = self.port.UART(wiring.GPS_UART, chosen.gps_baud, rxbuf=_GPS_BUFFER)
 
     def _arm_watchdog(self) -> None:
         # Not at boot: nothing but a reset stops it, and it would interrupt the copying of new firmware.

@@ -3,7 +3,7 @@
 import struct
 
 from firmware import mavlink, protocol
-from firmware.native import TYPE_CHECKING, const, elapsed_ms
+from firmware.native import TYPE_CHECKING, const, copy, elapsed_ms
 
 if TYPE_CHECKING:
     from typing import Any
@@ -11,6 +11,7 @@ if TYPE_CHECKING:
 PACKET_AT = const(15)  # after MAVLink's header and TUNNEL's own fields
 BODY_AT = const(22)
 _FRAME_BYTES = const(145)
+_REPLY_BYTES = const(12)  # FILE_BODY is the longest but for the status, which is not kept
 
 
 class Channel:
@@ -20,26 +21,36 @@ class Channel:
         self.parser = mavlink.Parser()
         self.out = bytearray(_FRAME_BYTES)
         self.system = 1
-        self._count = 0
+        self.count = 0
         # The last request, the work still due on it, and its reply.
         self.kind = self.session = self.sequence = self.result = 0
         self.job: Any = None
-        self.reply = b""
+        self.reply = bytearray(_REPLY_BYTES)
+        self.reply_size = 0
         self.reply_due = False
 
+    def keep_reply(self, body: bytes) -> None:
+        """As a copy: kept until the next request, `body` itself would split the heap's free part."""
+        self.reply_size = len(body)
+        copy(self.reply, 0, body, 0, len(body))
+
     def frame(self, message: int, size: int) -> int:
-        self._count = (self._count + 1) & 0xFF
-        return mavlink.seal(self.out, message, size, self.system, protocol.COMPONENT, self._count)
+        self.count = (self.count + 1) & 0xFF
+        return mavlink.seal(self.out, message, size, self.system, protocol.COMPONENT, self.count)
 
     def packet(self, kind: int, size: int, result: int = 0) -> int:
         """Frame the `size` bytes at `out[BODY_AT:]`, and return the frame's length."""
+        self.head(kind, size, result)
+        return self.frame(mavlink.TUNNEL, BODY_AT - mavlink.HEADER_BYTES + size)
+
+    def head(self, kind: int, size: int, result: int = 0) -> None:
+        """Write TUNNEL's own fields and the packet's header."""
         out, size = self.out, size + protocol.HEADER_BYTES
         struct.pack_into("<HHB", out, mavlink.HEADER_BYTES, protocol.PAYLOAD_TYPE, 0, size)
         kind |= protocol.FROM_BOARD
         struct.pack_into(
             protocol.HEADER, out, PACKET_AT, protocol.VERSION, kind, self.session, self.sequence, result
         )
-        return self.frame(mavlink.TUNNEL, PACKET_AT - mavlink.HEADER_BYTES + size)
 
 
 class Usb(Channel):
@@ -48,16 +59,16 @@ class Usb(Channel):
     def __init__(self) -> None:
         super().__init__()
         self._whole = memoryview(self.out)
-        self._rest: Any = None
+        self.rest: Any = None
 
     def ready(self, port: "Any", now_ms: int) -> bool:
         # Not `write`, which may wait for the host.
-        if self._rest and (sent := port.send(self._rest, timeout=0)):
-            self._rest = self._rest[sent:] if sent < len(self._rest) else None
-        return not self._rest
+        if self.rest and (sent := port.send(self.rest, timeout=0)):
+            self.rest = self.rest[sent:] if sent < len(self.rest) else None
+        return not self.rest
 
     def send(self, port: "Any", length: int, now_ms: int) -> None:
-        self._rest = self._whole[:length]
+        self.rest = self._whole[:length]
         self.ready(port, now_ms)
 
 

@@ -1,7 +1,7 @@
 """Lists and reads recordings for the ground. It is imported at first use, and never runs while recording.
 
 Each job is a generator. It yields the size of a DATA body that it has put in `out`, or 0 to let the main
-loop run, and returns the body of its reply.
+loop run. It gives its reply to the channel, since MicroPython would keep a returned one on the heap.
 """
 
 import struct
@@ -16,31 +16,32 @@ if TYPE_CHECKING:
     from typing import Any
 
     from firmware.app import App
+    from firmware.channel import Channel
 
-    Job = Generator[int, None, bytes]
+    Job = Generator[int, None, None]
 
 _DAMAGE_BLOCKS = const(64)  # this many foreign blocks in a row are taken for the end of a recording
 _EIO = const(5)
 
 
-def job(app: "App", out: bytearray, kind: int, body: bytes) -> "Job | None":
+def job(app: "App", channel: "Channel", kind: int, body: bytes) -> "Job | None":
     if kind == protocol.LIST and len(body) == 4:
-        return _next_file(app, struct.unpack("<I", body)[0])
+        return _next_file(app, channel, struct.unpack("<I", body)[0])
     if kind in (protocol.READ, protocol.CHECKSUM) and len(body) == struct.calcsize(protocol.SPAN_BODY):
         span = struct.unpack(protocol.SPAN_BODY, body)
         if span[2] <= protocol.MAX_SPAN_BYTES:
-            return _read(app, out, *span) if kind == protocol.READ else _checksum(app, *span)
+            return (_read if kind == protocol.READ else _checksum)(app, channel, *span)
     return None
 
 
-def _next_file(app: "App", after: int) -> "Job":
+def _next_file(app: "App", channel: "Channel", after: int) -> "Job":
     number = 0
     for entry in app.port.ilistdir(app.storage.root):
         found = card.file_number(entry[0])
         if found > after and not 0 < number < found:
             number = found
     if not number:
-        return b""
+        return
     block = app.recorder.block
     with _open(app, number) as file:
         low, high = 0, file.seek(0, 2) // card.BLOCK_BYTES
@@ -54,10 +55,11 @@ def _next_file(app: "App", after: int) -> "Job":
             else:
                 low = middle + 1
     # A file that cannot be made out is offered whole, so that nothing is held back.
-    return struct.pack(protocol.FILE_BODY, number, identity or 0, high * card.BLOCK_BYTES)
+    channel.keep_reply(struct.pack(protocol.FILE_BODY, number, identity or 0, high * card.BLOCK_BYTES))
 
 
-def _read(app: "App", out: bytearray, number: int, offset: int, length: int) -> "Job":
+def _read(app: "App", channel: "Channel", number: int, offset: int, length: int) -> "Job":
+    out = channel.out
     chunk = memoryview(out)[BODY_AT + 4 : BODY_AT + 4 + protocol.CHUNK_BYTES]
     with _open(app, number) as file:
         file.seek(offset)
@@ -65,17 +67,16 @@ def _read(app: "App", out: bytearray, number: int, offset: int, length: int) -> 
             size = _fill(file, chunk, length - done)
             struct.pack_into("<I", out, BODY_AT, offset + done)
             yield 4 + size
-    return b""
 
 
-def _checksum(app: "App", number: int, offset: int, length: int) -> "Job":
+def _checksum(app: "App", channel: "Channel", number: int, offset: int, length: int) -> "Job":
     piece, crc = memoryview(app.recorder.block), 0
     with _open(app, number) as file:
         file.seek(offset)
         for done in range(0, length, len(piece)):
             crc = crc32(piece[: _fill(file, piece, length - done)], crc)
             yield 0
-    return struct.pack("<I", crc)
+    channel.keep_reply(struct.pack("<I", crc))
 
 
 def _open(app: "App", number: int) -> "Any":

@@ -8,6 +8,7 @@ from firmware.channel import BODY_AT, Radio, Usb
 from firmware.counter import Counter
 from firmware.native import TYPE_CHECKING, const, copy, elapsed_ms, forget
 from firmware.sampler import RING_FRAMES
+from firmware.stream import Stream
 
 if TYPE_CHECKING:
     from typing import Any
@@ -17,11 +18,11 @@ if TYPE_CHECKING:
 _REPORT_MS = const(250)
 _HEARTBEAT_MS = const(1000)
 _HEARTBEAT = b"\0\0\0\0\x12\x08\0\x04\x03"  # an onboard controller, no autopilot, active
-_READS = const(16)  # in one step, on each channel
+_READS = const(4)  # in one step, on each channel: 33 ms of a full wire at 115,200 baud
 _SENDS = const(16)
 _PACKET = const(5)  # where it starts in TUNNEL's payload
-_SAMPLES_AT = const(7)  # after SAMPLES_BODY
-_STREAM_FRAMES = const(28)
+_HURRY_BLOCKS = const(32)  # at most, or a slow host would stop the spike count for good
+_WRITE_FRAMES = const(300)  # sampled at 40 kHz while a status leaves at 115,200 baud
 _ENOENT = const(2)
 
 
@@ -31,9 +32,8 @@ class Link:
         self._usb, self._radio = Usb(), Radio()
         self._autopilot = Autopilot(app, self._radio)
         self._counter = Counter()
-        self._report_ms = self._heartbeat_ms = self._lease_ms = 0
-        self._streaming = False
-        self._cursor = self._end = self._restarts = 0  # the stream has yet to send from cursor to end
+        self.stream = Stream(app, self._usb)
+        self._report_ms = self._heartbeat_ms = self._hurry = 0
         app.usb.setinterrupt(-1)  # Ctrl-C is a byte like any other
         app.recorder.tap = self._tap
 
@@ -43,9 +43,9 @@ class Link:
         self._usb.system = radio.system
         self._serve(radio, app.autopilot, now_ms)
         self._serve(self._usb, app.usb, now_ms)
-        if self._streaming:
-            self._stream(now_ms)
-        if self._autopilot.known and radio.ready(app.autopilot, now_ms):
+        # A write to the UART waits for its last byte, so none begins just before a block is due.
+        soon = card.BLOCK_FRAMES - _WRITE_FRAMES < app.sampler.lag() < card.BLOCK_FRAMES
+        if self._autopilot.known and not soon and radio.ready(app.autopilot, now_ms):
             # The heartbeat slows with the budget, or it would use up a small one.
             if elapsed_ms(now_ms, self._heartbeat_ms) >= _HEARTBEAT_MS * 500 // radio.bytes_per_s:
                 self._heartbeat_ms = now_ms
@@ -84,7 +84,7 @@ class Link:
                     break
                 channel.send(port, channel.packet(protocol.DATA, size), now_ms)
             else:
-                channel.reply_due, size = False, len(channel.reply)
+                channel.reply_due, size = False, channel.reply_size
                 copy(channel.out, BODY_AT, channel.reply, 0, size)
                 if channel.kind == protocol.STATUS:
                     size = self._status(channel.out, now_ms)
@@ -129,9 +129,7 @@ class Link:
         elif channel is self._radio and (kind == protocol.STREAM or kind == protocol.EXIT):
             return protocol.USB_ONLY
         elif kind == protocol.STREAM and body:
-            if not self._streaming:
-                self._cursor = self._end
-            self._streaming, self._lease_ms = body[0] != 0, now_ms
+            self.stream.ask(body[0] != 0, now_ms)
         elif kind != protocol.STATUS:
             return protocol.RECORDING if app.recorder.recording else self._obey_at_rest(channel, kind, body)
         return protocol.DONE
@@ -139,7 +137,7 @@ class Link:
     def _obey_at_rest(self, channel: "Any", kind: int, body: bytes) -> int:
         app = self._app
         if kind == protocol.SELF_TEST:
-            channel.reply = struct.pack("<I", app.self_test())
+            channel.keep_reply(struct.pack("<I", app.self_test()))
         elif kind == protocol.EXIT:
             app.usb.setinterrupt(3)
             app.quit()
@@ -149,16 +147,15 @@ class Link:
             from firmware import files
 
             forget("files")
-            channel.job = files.job(app, channel.out, kind, body)
+            channel.job = files.job(app, channel, kind, body)
             return protocol.DONE if channel.job else protocol.BAD_REQUEST
         return protocol.DONE
 
     def _work(self, channel: "Any") -> int:
         try:
             return next(channel.job)
-        except StopIteration as end:
-            self._finish(channel, protocol.DONE)
-            channel.reply = end.value
+        except StopIteration:
+            channel.job = None
         except OSError as error:
             self._finish(channel, protocol.NOT_FOUND if error.errno == _ENOENT else protocol.CARD_FAILED)
         return 0
@@ -166,7 +163,7 @@ class Link:
     def _finish(self, channel: "Any", result: int) -> None:
         if channel.job:
             channel.job.close()
-        channel.job, channel.result, channel.reply, channel.reply_due = None, result, b"", True
+        channel.job, channel.result, channel.reply_size, channel.reply_due = None, result, 0, True
 
     def _status(self, out: bytearray, now_ms: int) -> int:
         app, counter = self._app, self._counter
@@ -194,28 +191,14 @@ class Link:
 
     def _tap(self, block: bytearray, frames: int, index: int) -> None:
         app = self._app
-        if index != self._end:
-            self._cursor = index
-            self._restarts = (self._restarts + (index < self._end)) & 0xFF
-        self._end = index + frames
-        # While the ring is filling up, all the time goes to emptying it.
-        if app.sampler.backlog < RING_FRAMES // 2:
+        # After a stall, all the time goes to emptying the ring, and then to the stream.
+        lag = app.sampler.lag()
+        if lag >= RING_FRAMES // 2:
+            self._hurry = _HURRY_BLOCKS
+        elif self._hurry and (self.stream.behind or lag >= card.BLOCK_FRAMES):
+            self._hurry -= 1
+        else:
+            self._hurry = 0
+        app.recorder.hurried = self._hurry > 0
+        if not self._hurry:
             self._counter.feed(block, card.HEADER_BYTES, frames, app.settings.rate_hz)
-
-    def _stream(self, now_ms: int) -> None:
-        """Send from the ring what the recorder has taken. What the DMA is about to overwrite is dropped."""
-        app, usb = self._app, self._usb
-        sampler = app.sampler
-        self._streaming = elapsed_ms(now_ms, self._lease_ms) < protocol.STREAM_LEASE_MS
-        for _ in range(_SENDS):
-            if not self._end <= sampler.now() < self._cursor + RING_FRAMES - card.BLOCK_FRAMES:
-                self._cursor = self._end
-            frames = min(self._end - self._cursor, _STREAM_FRAMES)
-            if not frames or not usb.ready(app.usb, now_ms):
-                break
-            struct.pack_into(
-                protocol.SAMPLES_BODY, usb.out, BODY_AT, self._cursor, sampler.period, self._restarts
-            )
-            sampler.copy(usb.out, BODY_AT + _SAMPLES_AT, self._cursor, frames)
-            self._cursor += frames
-            usb.send(app.usb, usb.packet(protocol.SAMPLES, _SAMPLES_AT + frames * card.FRAME_BYTES), now_ms)

@@ -1,6 +1,9 @@
 """MAVLink frames, as mavlink.io/en/guide/serialization.html lays them out. Nothing is allocated per frame."""
+# mypy: disable-error-code="valid-type, index"
 
-from firmware.native import const, copy, micropython, ptr8
+from array import array
+
+from firmware.native import const, copy, micropython, ptr8, ptr16
 
 HEARTBEAT = const(0)
 SYSTEM_TIME = const(2)
@@ -10,33 +13,33 @@ MISSION_CURRENT = const(42)
 MISSION_ITEM_REACHED = const(46)
 COMMAND_LONG = const(76)
 TUNNEL = const(385)
+TUNNEL_EXTRA = const(0x93)  # its CRC_EXTRA
 HEADER_BYTES = const(10)
 OVERHEAD_BYTES = const(12)
 
-# The messages that we know: the id's two bytes and the CRC_EXTRA of each, from common.xml.
-_KNOWN = b"\x00\x00\x32\x02\x00\x89\x1e\x00\x27\x21\x00\x68\x2a\x00\x1c\x2e\x00\x0b\x4c\x00\x98\x81\x01\x93"
+# The messages that we know: the id's two bytes and the CRC_EXTRA of each, from common.xml. Frequent first.
+_KNOWN = b"\x1e\x00\x27\x21\x00\x68\x81\x01\x93\x00\x00\x32\x02\x00\x89\x2a\x00\x1c\x2e\x00\x0b\x4c\x00\x98"
 _KNOWN_BYTES = const(24)
 _MAX_PAYLOAD_BYTES = const(133)  # TUNNEL is the longest of them
 _MAX_FRAME_BYTES = const(158)  # with a signature
 _READ_BYTES = const(96)
 _V1 = const(0xFE)
 _V2 = const(0xFD)
+_SEED = const(0xFFFF)
+
+_TABLE = array("H", range(256))  # of CRC-16/MCRF4XX
+for byte in range(256):
+    mix = (byte ^ byte << 4) & 0xFF
+    _TABLE[byte] = mix << 8 ^ mix << 3 ^ mix >> 4
 
 
 @micropython.viper
-def _checksum(buffer: object, start: int, end: int, extra: int) -> int:
-    """CRC-16/MCRF4XX of `data[start:end]` and then the byte `extra`."""
-    data = ptr8(buffer)
-    crc = 0xFFFF
-    while start <= end:
-        mix = extra
-        if start < end:
-            mix = data[start]
-        mix ^= crc
-        mix = (mix ^ mix << 4) & 0xFF
-        crc = crc >> 8 ^ mix << 8 ^ mix << 3 ^ mix >> 4
-        start += 1
-    return crc
+def _checksum(crc: int, at: int, data: ptr8, end: int, table: ptr16, extra: int) -> int:
+    """Go on from `crc` over `data[at:end]` and the byte `extra`. Viper keeps three arguments in registers."""
+    while at < end:
+        crc = table[(data[at] ^ crc) & 0xFF] ^ crc >> 8
+        at += 1
+    return table[(crc ^ extra) & 0xFF] ^ crc >> 8
 
 
 @micropython.viper
@@ -60,11 +63,21 @@ def seal(frame: bytearray, message: int, size: int, system: int, component: int,
     end = HEADER_BYTES + size
     while end > HEADER_BYTES + 1 and not frame[end - 1]:
         end -= 1
-    frame[0], frame[1] = _V2, end - HEADER_BYTES
+    head(frame, message, system, component)
+    return finish(frame, end, sequence & 0xFF, _extra(message))
+
+
+def head(frame: bytearray, message: int, system: int, component: int) -> None:
+    """Write the part of the header that a run of like messages shares."""
+    frame[0], frame[5], frame[6] = _V2, system, component
     frame[2] = frame[3] = frame[9] = 0
-    frame[4], frame[5], frame[6] = sequence & 0xFF, system, component
     frame[7], frame[8] = message & 0xFF, message >> 8
-    crc = _checksum(frame, 1, end, _extra(message))
+
+
+def finish(frame: bytearray, end: int, sequence: int, extra: int) -> int:
+    """Complete a frame whose payload runs to `end`, and return its length."""
+    frame[1], frame[4] = end - HEADER_BYTES, sequence
+    crc = _checksum(_SEED, 1, frame, end, _TABLE, extra)
     frame[end], frame[end + 1] = crc & 0xFF, crc >> 8
     return end + 2
 
@@ -112,7 +125,7 @@ class Parser:
             stop = tail + 2 + 13 * flags
             if stop > end:
                 return 0
-            if _checksum(data, at + 1, tail, extra) == data[tail] | data[tail + 1] << 8:
+            if _checksum(_SEED, at + 1, data, tail, _TABLE, extra) == data[tail] | data[tail + 1] << 8:
                 self.message, self.system, self.component = message, data[sender], data[sender + 1]
                 self.payload_at, self._at = header, stop
                 copy(self.frame, 0, data, at, stop - at)

@@ -4,7 +4,7 @@ import struct
 
 from firmware import card
 from firmware.native import TYPE_CHECKING, const, copy, elapsed_ms
-from firmware.sampler import RING_FRAMES
+from firmware.sampler import CRITICAL_FRAMES
 
 if TYPE_CHECKING:
     from typing import Any
@@ -17,6 +17,7 @@ _LOG_BYTES = const(1152)
 _EVENT_ROOM = const(128)  # of those, kept for the board's own events while the card takes nothing
 _LOG_DUE_BYTES = const(640)  # leaves room for what comes before the next block of frames
 _LOG_MS = const(350)  # so that a power cut costs under a second of records
+_GROW_FRAMES = const(400)  # 10 ms: with that lag, the ring still covers a step of growth and a stall in it
 _STOP_ATTEMPTS = const(40)  # the whole ring, with a few errors on the way
 
 
@@ -36,7 +37,8 @@ class Recorder:
         self._event = bytearray(card.EVENT_BYTES)
         self.tap: Any = None
         self.recording = False
-        self.gaps = self.lost_frames = 0
+        self.hurried = False  # set it to put off what can wait
+        self.gaps = self.lost_frames = self._id = self._converter = 0
         self._used = self._logged_ms = self._written = self._errors = self._lost_records = 0
 
     def start(self, settings: "Settings", cause: int, feed: "Any") -> bool:
@@ -74,16 +76,19 @@ class Recorder:
         self._storage.close()
 
     def drain(self, now_ms: int) -> bool:
-        """Move what is due to the card. True if the sampler gave sound frames."""
-        moved = False
-        for _ in range(RING_FRAMES // card.BLOCK_FRAMES):  # bounded, for a card slower than the signal
-            if not self._move(card.BLOCK_FRAMES):
-                break
-            moved = True
-        # Now the ring is at its emptiest, which is the best time to meet a stall.
-        if moved and (self._used > _LOG_DUE_BYTES or elapsed_ms(now_ms, self._logged_ms) >= _LOG_MS):
+        """Move a block of frames to the card, if one is due. True if the sampler gave sound frames."""
+        late = self._used and elapsed_ms(now_ms, self._logged_ms) >= _LOG_MS
+        if not self._move(card.BLOCK_FRAMES):
+            return False
+        # Just after a block the ring is at its emptiest, which is the best time to meet a stall.
+        lag = self._sampler.lag()
+        if lag >= CRITICAL_FRAMES > self._sampler.backlog:  # this very write stalled
+            return True
+        if late or self._used > _LOG_DUE_BYTES:
             self._write_log()
-        return moved
+        elif self._storage.growing and not self.hurried and lag < _GROW_FRAMES:
+            self._storage.grow()
+        return True
 
     def log(self, kind: int, data: "Any", length: int, start: int = 0) -> bool:
         """Add a record of `length` bytes from `data[start:]`. False if it will not reach the card."""

@@ -34,7 +34,7 @@ _SPI2 = const(0x3800)  # 28.5
 _SPI2_SR = const(0x3808)
 _SPI2_DR = const(0x380C)
 
-_RTC_BKP19R = const(0x289C)  # 26.6; MicroPython and its bootloader leave this one alone
+_RTC_BKP18R = const(0x2898)  # 26.6; MicroPython keeps its PLL setting in the next one
 _PWR_CR = const(0x7000)  # 5.4
 
 _RCC_APB1RSTR = const(0x23820)  # 7.3
@@ -133,10 +133,10 @@ class Registers:
 
     def remember(self, value: int) -> None:
         """Keep a number through a reset."""
-        self._write(_RTC_BKP19R, value)
+        self._write(_RTC_BKP18R, value)
 
     def recall(self) -> int:
-        return self._read(_RTC_BKP19R)
+        return self._read(_RTC_BKP18R)
 
     def _stream(self, stream: int, address: int, words: int, control: int) -> None:
         self._write(stream + _PAR, _BASE + _SPI2_DR)

@@ -1,14 +1,17 @@
 """The settings file on the card: lines of `name = value`. A bad line is reported and changes nothing."""
 
 from firmware import card
-from firmware.native import TYPE_CHECKING, const
+from firmware.native import MICROPYTHON, TYPE_CHECKING, const
 
 if TYPE_CHECKING:
     from typing import Any
 
 FILE_NAME = "SETTINGS.TXT"
 _MOST_BYTES = const(2048)
+_LINE_BYTES = const(80)  # of a line without its comment and its runs of blanks; no sound one is longer
 _BAUDS = range(4800, 921_601)
+_MARKS = (0xEF, 0xBB, 0xBF, 0xFE, 0xFF)  # the bytes of any byte order mark
+_BLANKS = (0x20, 0x09)
 _ALLOWED: "dict[str, Any]" = {
     "rate_hz": range(20_000, 40_001),
     "converter": card.CONVERTERS,
@@ -46,17 +49,37 @@ def load(port: "Any") -> Settings:
     return Settings()
 
 
+def keep(settings: Settings, kept: "Settings | None") -> Settings:
+    """Move the values into `kept`. On the board, a new object would stay where the file's bytes pushed it."""
+    kept = kept or settings
+    for name in tuple(_ALLOWED) + ("bad_line",):  # noqa: RUF005
+        setattr(kept, name, getattr(settings, name))
+    if not MICROPYTHON:  # the board shows only the line's number
+        kept.problem = settings.problem
+    return kept
+
+
 def parse(data: bytes) -> Settings:
     settings = Settings()
     if len(data) > _MOST_BYTES:
         return _complain(settings, 1, "over 2048 bytes; shorten it")
-    # Names and values are ASCII, so without its mark and its zeros UTF-16 reads like UTF-8 or a code page.
-    data = data.lstrip(b"\xef\xbb\xbf\xfe\xff").replace(b"\0", b"").replace(b"\r\n", b"\n")
-    for number, line in enumerate(data.replace(b"\r", b"\n").split(b"\n")):
-        line = line.split(b"#")[0].strip()
-        problem = line and _apply(settings, line)
-        if problem:
-            _complain(settings, number + 1, problem)
+    # Byte by byte, since the board has no room for copies of the file.
+    line, number, last, comment = bytearray(), 1, 0, False
+    for at in range(len(data) + 1):
+        byte = data[at] if at < len(data) else 0x0D
+        # Names and values are ASCII, so UTF-16 without its mark and zeros reads like any other encoding.
+        if not byte or (not last and byte in _MARKS):
+            continue
+        if byte == 0x0D or (byte == 0x0A and last != 0x0D):
+            text = bytes(line).strip()
+            if problem := text and _apply(settings, text):
+                _complain(settings, number, problem)
+            line, number, comment = bytearray(), number + 1, False
+        elif byte == 0x23:
+            comment = True
+        elif not (comment or len(line) == _LINE_BYTES or (byte in _BLANKS and last in _BLANKS)):
+            line.append(byte)
+        last = byte
     return settings
 
 
@@ -73,7 +96,7 @@ def _apply(settings: Settings, line: bytes) -> str:
     if isinstance(allowed, tuple):
         if text not in allowed:
             return name + " must be " + " or ".join(allowed)
-        setattr(settings, name, text)
+        setattr(settings, name, allowed[allowed.index(text)])
     elif text.isdigit() and len(text) < 9 and allowed[0] <= int(text) <= allowed[-1]:
         setattr(settings, name, int(text))
     else:

@@ -1,7 +1,7 @@
 """The SD card: mounting it, making each recording's file, and finding that file again after an error."""
 
 from firmware import card
-from firmware.native import TYPE_CHECKING, const, elapsed_ms
+from firmware.native import TYPE_CHECKING, const, copy, elapsed_ms
 
 if TYPE_CHECKING:
     from typing import Any
@@ -14,7 +14,7 @@ UNREADABLE = const(4)  # no FAT file system
 
 _MOST_BLOCKS = const(250_000)  # keeps every position in a file a small integer
 _FEWEST_BLOCKS = const(256)  # a card with less room is full
-_ALLOCATE_BLOCKS = const(2048)  # at a time, between two feeds of the watchdog
+_GROW_CLUSTERS = const(128)  # at a time: one sector of a FAT32
 _FLUSH_BLOCKS = const(8)  # past its room, a file's length is saved this often: 0.2 s at 40 kHz
 _LAST_NUMBER = const(99_999)
 _RETRY_MS = const(50)
@@ -28,12 +28,15 @@ class Storage:
         self._port = port
         self._card = port.SDCard()
         self._file: Any = None
+        self.growing: Any = None  # the same file, opened again at its end, while its room is being made
         self.mounted = False
         self.root = port.ROOT
         self.state = MISSING
         self.number = self.blocks = self.limit = self.errors = self.errno = self.slowest_ms = 0
-        self._free_blocks = self._room = self._failures = self._failed_ms = 0
-        self._identity = b""
+        self._free_blocks = self._room = self._goal = self._step = self._grown = self._failures = (
+            self._failed_ms
+        ) = 0
+        self._identity = bytearray(card.HEADER_BYTES)
         self.changed = False  # the file being written is not on the card that is now in the slot
 
     @property
@@ -73,28 +76,42 @@ class Storage:
         return self.state == READY
 
     def create(self, first: bytearray, blocks: int, feed: "Any") -> bool:
-        """Make the file with its first block and room for `blocks`, so that writes need not touch the FAT."""
+        """Make the file with its first block. `grow` goes on to make room for `blocks`."""
         self.limit = min(self._free_blocks, _MOST_BLOCKS)
-        self._identity = bytes(first[: card.HEADER_BYTES])
+        copy(self._identity, 0, first, 0, card.HEADER_BYTES)
         try:
             # The first block goes before the room, which may hold whole deleted recordings.
             self._file = self._port.open(self._path(), "xb")
             self._file.write(first)
             self._file.flush()
-            size, blocks = 1, min(blocks, self.limit)
-            while size < blocks:
-                size = min(size + _ALLOCATE_BLOCKS, blocks)
-                self._file.seek(size * card.BLOCK_BYTES)
-                feed()
-            self._file.flush()
-            self._file.seek(card.BLOCK_BYTES)
-            self._free_blocks -= size
-            self._room = size
-            self.blocks = 1
-            return True
+            self.growing = self._port.open(self._path(), "r+b")
         except OSError as error:
             self._fail(error)
             return False
+        feed()
+        self._free_blocks -= 1
+        self._room = self._grown = self.blocks = 1
+        self._goal = min(blocks, self.limit)
+        self.grow()
+        return self._file is not None
+
+    def grow(self) -> None:
+        """Add to the file's room, so that later writes need not touch the FAT.
+
+        All of it at once would delay the start by a second. One handle could not do this between its writes,
+        since each seek backwards walks the FAT from the file's start.
+        """
+        try:
+            if self._grown + self._step >= self._goal:
+                self._hand_over(self._goal)
+                self._file.seek(self.blocks * card.BLOCK_BYTES)
+            elif self._room - self.blocks < self._step // 2:
+                self._extend(self.growing, self._grown + self._step)
+            else:  # saving the length would take four more writes, and can wait
+                self._grown += self._step
+                self.growing.seek(self._grown * card.BLOCK_BYTES)
+        except OSError as error:
+            self._fail(error)
 
     def ready(self) -> bool:
         """Whether a block can be written. After an error, this restarts the card and reopens the file."""
@@ -131,6 +148,11 @@ class Storage:
         return True
 
     def close(self) -> None:
+        try:
+            if self.growing:
+                self._hand_over(0)
+        except OSError:
+            self.state = FAILING
         file, self._file = self._file, None
         if file is not None:
             try:
@@ -138,14 +160,32 @@ class Storage:
             except OSError:
                 self.state = FAILING
 
+    def _hand_over(self, blocks: int) -> None:
+        """Keep only the handle that knows the whole length."""
+        file, self._file, self.growing = self._file, self.growing, None
+        file.close()  # which stores the shorter length, so the other handle has to store its own again
+        self._extend(self._file, max(blocks, self._grown + 1))
+
+    def _extend(self, file: "Any", blocks: int) -> None:
+        blocks = max(blocks, self.blocks + 1)
+        file.seek(blocks * card.BLOCK_BYTES)
+        file.flush()
+        self._free_blocks -= blocks - self._room
+        self._room = self._grown = blocks
+
     def _reopen(self) -> bool:
         name = card.FILE_NAME % self.number
-        if not any(entry[0] == name for entry in self._port.ilistdir(self.root)):
+        sizes = [entry[3] for entry in self._port.ilistdir(self.root) if entry[0] == name]
+        if not sizes:
             return False
         self._file = self._port.open(self._path(), "r+b")
-        if self._file.read(card.HEADER_BYTES) != self._identity:
+        if self._identity != self._file.read(card.HEADER_BYTES):
             self.close()
             return False
+        # An error while the room was being made may have left less of it.
+        lost = max(0, self._room - sizes[0] // card.BLOCK_BYTES)
+        self._free_blocks += lost
+        self._room -= lost
         self._file.seek(self.blocks * card.BLOCK_BYTES)
         return True
 
@@ -155,10 +195,12 @@ class Storage:
     def _measure(self) -> None:
         _, cluster_bytes, _, free_clusters = self._port.statvfs(self.root)[:4]
         self._free_blocks = cluster_bytes * free_clusters // card.BLOCK_BYTES
+        self._step = _GROW_CLUSTERS * cluster_bytes // card.BLOCK_BYTES
         self.state = READY if self._free_blocks >= _FEWEST_BLOCKS else FULL
 
     def _mount(self) -> None:
         self._unmount()
+        self._port.gc.collect()  # so that the new volume takes the old one's place
         self._card.power(False)
         self._card.power(True)
         self._port.mount(self._card, self.root)

@@ -52,6 +52,9 @@ class Trial:
         self.board.autopilot.dropped = self.board.gps.dropped = 0  # those came before sample 0
         return started
 
+    def time_s(self) -> float:
+        return self.board.time_s
+
     def stop(self) -> int:
         """Gives the number of frames sampled until now."""
         sampled = self._sampled()

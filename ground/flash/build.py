@@ -22,7 +22,9 @@ def build() -> dict[str, bytes]:
     files = {"SKIPSD": b""} | {path.name: path.read_bytes() for path in sorted(SOURCE.glob("flash/*.py"))}
     for path in sorted(SOURCE.glob("*.py")):
         if path.name not in PC_ONLY:
-            files[f"firmware/{path.stem}.mpy"] = compiled(shipped(path), path.name)
+            files[f"firmware/{path.stem}.mpy"] = compiled(
+                shipped(path), path.stem
+            )  # a name the heap has anyway
     return files
 
 
@@ -33,7 +35,7 @@ def shipped(path: Path) -> str:
 def compiled(source: str, name: str) -> bytes:
     """Without line numbers, which would take heap and be those of the shrunk source."""
     with tempfile.TemporaryDirectory() as scratch:
-        path, target = Path(scratch, name), Path(scratch, "module.mpy")
+        path, target = Path(scratch, "module.py"), Path(scratch, "module.mpy")
         path.write_text(source, encoding="utf-8")
         arguments = [f"-march={ARCHITECTURE}", "-O3", "-s", name, "-o", str(target), str(path)]
         process = mpy_cross.run(*arguments, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)

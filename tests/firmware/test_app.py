@@ -150,6 +150,49 @@ def test_the_watchdog_restarts_a_board_whose_sampling_has_died(boot, tmp_path):
     board.advance(6)
     board.app.set_armed(False)
     assert causes(tmp_path / "REC00002.BEE") == [card.BY_WATCHDOG, card.BY_ARMING]
+    assert lights(board)[1] == "blinks"
+
+
+def test_no_object_gains_an_attribute_late_when_its_table_would_move_into_the_free_heap(boot, monkeypatch):
+    def names(app):
+        link = app._link
+        parts = app, app.sampler, app.storage, app.recorder, link, link.stream, link._usb, link._radio
+        return [set(vars(part)) for part in (*parts, app.settings)]
+
+    with monkeypatch.context() as patch:
+        patch.setattr("firmware.app.App._begin", lambda app: None)
+        early = names(boot().app)
+    board = boot("minutes = 1")
+    board.app.start()
+    board.advance(1)
+    board.app.stop()
+    assert names(board.app) == early
+
+
+def test_the_register_of_micropythons_clock_is_not_ours_to_write(boot):
+    with pytest.raises(ValueError, match="BKP19R"):
+        boot().chip[0x4000289C] = 0
+
+
+def test_a_full_wire_from_the_autopilot_survives_a_stall_as_long_as_the_ring(boot):
+    board = boot()
+    board.app.start()
+    board.autopilot.put(bytes(2 * 11_520))
+    board.advance(0.5)
+    stalled = board.card.writes + 1
+    board.card.busy_s = lambda write: 0.28 if write == stalled else 0.002
+    board.advance(1.5)
+    assert (board.autopilot.dropped, board.autopilot.any()) == (0, pytest.approx(0, abs=200))
+
+
+def test_a_card_with_other_baud_rates_opens_the_uarts_anew_and_no_other_does(boot, tmp_path):
+    board = boot()
+    for settings, kept in (("minutes = 2", 1), ("gps_baud = 38400", 0)):
+        (tmp_path / "settings.txt").write_text(settings)
+        board.autopilot.put(b"x")
+        board.wait(0.01)
+        board.app._configure()
+        assert board.autopilot.any() == kept
 
 
 def test_a_crash_stops_the_dma_and_the_recording_goes_on_after_the_reset(boot):
@@ -159,6 +202,7 @@ def test_a_crash_stops_the_dma_and_the_recording_goes_on_after_the_reset(boot):
     with pytest.raises(ZeroDivisionError):
         board.app.run()
     assert board.chip.period == 0
+    assert (board.pins[wiring.GREEN_LED], board.pins[wiring.RED_LED]) == (False, True)
     board.app.running = False
     board.advance(6)
     assert (board.app.recorder.recording, board.app.storage.number) == (True, 2)

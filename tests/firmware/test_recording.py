@@ -116,6 +116,23 @@ def test_a_card_slower_than_the_signal_keeps_what_it_can(tmp_path):
     assert read.samples > 0.5 * read.length
 
 
+def test_the_room_for_90_minutes_is_made_after_the_start_and_costs_no_frame(tmp_path):
+    script = ("time_s",), ("start",), ("time_s",), ("stall", 0.25, 1.01), ("run", 20), ("stop",), ("export",)
+    before_s, _, after_s, _, _, sampled, files = rig.on_micropython(rig.job(tmp_path, script, "minutes = 90"))
+    assert after_s - before_s < 0.1
+    assert rig.read_exactly(file(tmp_path)).samples == sampled
+    assert files["REC00001.BEE"][0] > 90 * 60 * RATE_HZ * card.FRAME_BYTES
+
+
+@pytest.mark.parametrize("mishap", [("stop",), ("fail", 1), ("fail", 3), ("cut", 3, 40), ("cut", 4, 40)])
+def test_a_file_whose_room_is_still_growing_keeps_its_frames(tmp_path, mishap):
+    script = ("start",), ("run", 0.5), mishap, ("run", 1), ("stop",)
+    play(tmp_path, *script, settings="minutes = 90")
+    read = rig.read_exactly(file(tmp_path))
+    assert not read.gaps
+    assert read.samples >= (0.5 if mishap == ("stop",) else 1.45) * RATE_HZ
+
+
 def test_a_file_that_outgrows_its_room_still_survives_a_power_cut(tmp_path):
     script = ("start",), ("run", 110), ("cut", 1, 50)
     *_, cut = play(tmp_path, *script, settings="minutes = 1")

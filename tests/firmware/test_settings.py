@@ -30,6 +30,11 @@ def test_a_bad_line_is_named_and_changes_nothing(line, problem):
     assert (read.minutes, read.rate_hz, read.bad_line, read.problem) == (5, 40_000, 2, problem)
 
 
+def test_a_line_may_be_padded_to_any_width():
+    read = settings.parse(b" " * 300 + b"minutes" + b"\t" * 300 + b"= 7" + b" " * 300 + b"\n\n" + b"x" * 300)
+    assert (read.minutes, read.bad_line) == (7, 3)
+
+
 def test_a_file_too_long_for_the_board_is_refused():
     assert settings.parse(b"#" * 2049).bad_line == 1
 

@@ -18,6 +18,7 @@ _APB1_BITS = {_TIM2: 0, _TIM3: 1, _TIM5: 3, _SPI2: 14}
 _CR1, _CR2, _SMCR, _DIER, _CCMR1, _CCER, _CNT, _PSC, _ARR, _CCR1 = 0, 4, 8, 12, 24, 32, 36, 40, 44, 52
 _APB1RSTR, _AHB1ENR, _APB1ENR, _PWR_CR = _RCC + 0x20, _RCC + 0x30, _RCC + 0x40, 0x7000
 _BACKUP = range(0x2850, 0x28A0)
+_PLL_BACKUP = 0x289C  # RTC_BKP19R, from which a pyboard takes its clock at each start (system_stm32.c)
 _RX_STREAM = _DMA1 + 0x58
 _TIM3_STREAMS = {3: _DMA1 + 0xB8, 4: _DMA1 + 0x40}  # by compare channel; both on DMA channel 5
 
@@ -49,6 +50,8 @@ class Chip:
             or (offset in _BACKUP and not self._get(_PWR_CR) >> 8 & 1)
         ):
             return  # without its clock, or locked
+        if offset == _PLL_BACKUP:
+            raise ValueError("RTC_BKP19R belongs to MicroPython")
         self._set(offset, value)
         if offset == _APB1RSTR:
             for block, bit in _APB1_BITS.items():

@@ -47,7 +47,7 @@ class Device:
         self._slot = slot
 
     def readblocks(self, sector: int, buffer: bytearray) -> int | None:
-        card = self._slot.card()
+        card = self._slot.read()
         return card.readblocks(sector, buffer) if card else -EIO
 
     def writeblocks(self, sector: int, buffer: bytearray) -> int:

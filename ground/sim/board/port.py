@@ -26,6 +26,7 @@ class Port:
         self.slot = Slot(board)
         self.watchdog: Watchdog | None = None
         self.mem32 = board.chip
+        self.gc = Collector()
         self.reset_cause = lambda: reset_cause
         self.SDCard = lambda: self.slot
         self.USB_VCP = lambda: board.usb
@@ -62,6 +63,19 @@ class Port:
     def WDT(self, timeout: int) -> "Watchdog":
         self.watchdog = Watchdog(self._board, timeout / 1e3)
         return self.watchdog
+
+
+class Collector:
+    """The module `gc`, for a heap that never fills. The PC's own is not the firmware's to command."""
+
+    def collect(self) -> None:
+        """There is no garbage."""
+
+    def threshold(self, amount: int) -> None:
+        """Nor will there be."""
+
+    def mem_free(self) -> int:
+        return 0
 
 
 class Watchdog:

@@ -7,6 +7,7 @@ if TYPE_CHECKING:
 
 EIO = 5
 _WRITE_S = 0.002
+_READ_S = 0.0005
 
 
 class PowerCut(BaseException):
@@ -42,6 +43,11 @@ class Slot:
         if not self.alive or self._started is not self._board.card:
             self._started = None
         return self._started
+
+    def read(self) -> "Any":
+        """Spend a read's time, and give the card if it answers."""
+        self._board.wait(_READ_S)
+        return self.card()
 
     def write(self, store: "Any") -> bool:
         """Spend a write's time and call `store(share)` with the share of it that reaches the card."""

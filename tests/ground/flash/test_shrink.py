@@ -1,4 +1,22 @@
+import ast
+
+from ground.flash.names import shorten
 from ground.flash.shrink import shrink
+
+
+def test_shortened_code_does_the_same_and_keeps_its_functions_names():
+    source = (
+        "_steps = [1, 2]\n"
+        "class A:\n"
+        "    def _add(self, first, second=4):\n"
+        "        self._total = sum(first * step for step in _steps) + second\n"
+        "        return self._total\n"
+        "result = A()._add(10)\n"
+    )
+    short, names = ast.unparse(shorten(ast.parse(source), kept=())), {}
+    exec(short, names)
+    assert names["result"] == 34
+    assert [word for word in ("_steps", "_total", "first", "second", "_add") if word in short] == ["_add"]
 
 
 def test_whole_numbers_are_folded_and_other_names_are_left():

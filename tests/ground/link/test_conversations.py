@@ -145,6 +145,28 @@ def test_the_stream_marks_what_a_stalled_host_missed_and_the_card_misses_nothing
     assert len(frames) // 2 > 2.3 * 40_000
 
 
+def test_the_stream_is_whole_through_stalls_of_the_card(usb, board):
+    pieces = []
+    usb.wait(usb.payload.start())
+    usb.wait(usb.payload.stream(pieces.append))
+    board.card.busy_s = lambda write: 0.25 if write % 47 == 0 else 0.002
+    pump(usb, board, 3)
+    indices = np.concatenate([piece.frames for piece in pieces]).astype(int) @ [1, 30_000] + 7 * 30_000
+    assert np.array_equal(indices, pieces[0].index + np.arange(len(indices)))
+    assert len(indices) > 2.7 * 40_000
+    assert (usb.payload.latest.lost_frames, usb.payload.latest.buffer_peak_percent > 85) == (0, True)
+
+
+def test_a_lost_word_never_swaps_the_wires_in_the_stream(usb, board):
+    pieces = []
+    usb.wait(usb.payload.stream(pieces.append))
+    pump(usb, board, 0.1)
+    board.chip.lose_word()
+    pump(usb, board, 0.1)
+    assert {frame[1] for piece in pieces for frame in piece.frames.tolist()} == {-7}
+    assert sum(bool(piece.dropped) for piece in pieces) == 1
+
+
 def test_over_a_bad_radio_each_command_acts_once_and_within_the_budget(radio, board, folder, blocks):
     radio.run(0.2)
     radio.wait(radio.payload.start())
@@ -177,7 +199,7 @@ def test_with_no_radio_budget_the_board_still_asks_for_and_logs_the_flight(radio
     radio.armed, radio.loss, sent = True, 1, []
     radio.run(0.2)
     stranger = mavlink.MAVLink(None, 8, 1)
-    for step in range(150):
+    for step in range(200):
         sent.append(radio.autopilot.attitude_encode(step, 0.1, 0.2, 0.3, 0, 0, 0).pack(radio.autopilot))
         board.autopilot.put(sent[-1] + stranger.heartbeat_encode(2, 3, 0, 0, 4).pack(stranger))
         radio.pump()
@@ -188,6 +210,7 @@ def test_with_no_radio_budget_the_board_still_asks_for_and_logs_the_flight(radio
     assert {(m.command, m.target_system, m.param1, m.param2) for _, m in radio.heard} == {
         (511, 7, 30, 1e4),
         (511, 7, 33, 1e4),
+        (511, 7, 0, 1e5),
         (511, 7, 42, 1e6),
         (511, 7, 2, 1e6),
     }

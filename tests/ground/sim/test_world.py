@@ -70,4 +70,4 @@ def test_dronekit_sees_the_live_world_take_off(tmp_path):
 def test_the_compiled_checksum_is_mavlinks(tmp_path):
     World(SITE, tmp_path)
     # The published check value of CRC-16/MCRF4XX, for "123456789".
-    assert mavlink._checksum(bytearray(b"_12345678"), 1, 9, ord("9")) == 0x6F91
+    assert mavlink._checksum(0xFFFF, 1, bytearray(b"_12345678"), 9, mavlink._TABLE, ord("9")) == 0x6F91
