@@ -13,6 +13,8 @@ from spikesort.io.files import open_input
 BOOTLOADER = "0483:df11"  # its USB vendor and product
 LARGEST_BYTES = 2 << 20  # twice the chip's flash
 TIMEOUT_S = 300
+# What dfu-util prints once all of a .dfu file is written. Versions differ in its capitals.
+WRITTEN = "done parsing dfuse file"
 
 
 def check_image(path: Path) -> None:
@@ -39,7 +41,7 @@ def write_image(path: Path) -> None:
     target = ["--device", BOOTLOADER, "--alt", "0", "--dfuse-address", ":leave"]
     result = _run(program, *target, "--download", str(path.resolve()))
     # A board that leaves the bootloader at once makes dfu-util fail on its last question.
-    if result.returncode and "File downloaded successfully" not in result.stdout:
+    if result.returncode and WRITTEN not in result.stdout.lower():
         cause = (result.stderr.strip().splitlines() or ["no reason given"])[-1]
         raise InputError(f"dfu-util failed ({cause}): check the cable and your right to use USB devices")
 

@@ -17,6 +17,17 @@ from spikesort.errors import InputError
 FLASH = "/flash"
 CHIPS = ("STM32F405", "STM32F407")
 MPY_VERSION, MPY_REVISION = 6, 3  # native code loads only where both match: MicroPython 1.23 and later
+OLDEST = (1, 24, 1)  # 1.23 discards the card's errors, and 1.24.0 mounts no card
+FAILURE = f"{FLASH}/failure.txt"  # where our main.py keeps a traceback
+# RM0090, 21.4: feed the watchdog, unlock it, set its longest time of 32 s, and feed it again once that has
+# been taken over. None of this starts one that is not running.
+STRETCH_WATCHDOG = """
+import time
+for at, value in (0, 0xAAAA), (0, 0x5555), (4, 6), (8, 0xFFF):
+    machine.mem32[0x40003000 + at] = value
+time.sleep_ms(50)
+machine.mem32[0x40003000] = 0xAAAA
+"""
 OUR_MARK = b"root of the board's flash"  # in the first line of our boot.py and main.py
 READ_TIMEOUT_S = 5
 SETTLE_S = 0.3
@@ -30,14 +41,37 @@ class Prompt:
 
     def check_board(self) -> str:
         """Return the board's name, or refuse one that cannot run the firmware."""
-        name, mpy = self._board.eval("(os.uname().machine, getattr(sys.implementation, '_mpy', 0))")
+        name, mpy, version = self._board.eval(
+            "(os.uname().machine, getattr(sys.implementation, '_mpy', 0), sys.implementation.version[:3])"
+        )
         if not any(chip in name for chip in CHIPS):
             raise InputError(f"the board is a {name}, and the firmware needs an STM32F405 or F407")
+        if version < OLDEST:
+            raise InputError(
+                f"this board has MicroPython {_dotted(version)}, which cannot record safely: "
+                f"install {_dotted(OLDEST)} or later with --dfu"
+            )
         if (mpy & 0xFF, mpy >> 8 & 3) != (MPY_VERSION, MPY_REVISION):
             raise InputError(
-                "this board's MicroPython cannot load the firmware: install 1.23 or later with --dfu"
+                f"MicroPython {_dotted(version)} cannot load the firmware's compiled code: "
+                "install 1.28.0 with --dfu"
             )
         return str(name)
+
+    def stretch_watchdog(self) -> None:
+        """After a recording it runs until the next reset, and the flash is too slow for its 5 s."""
+        if self._board.eval("hasattr(machine, 'mem32')"):
+            self._board.exec(STRETCH_WATCHDOG)
+
+    def failure(self) -> str:
+        """The traceback that our firmware left when it failed, if it has."""
+        if not self._board.fs_exists(FAILURE):
+            return ""
+        return bytes(self._board.fs_readfile(FAILURE)).decode(errors="replace").strip()
+
+    def clear_failure(self) -> None:
+        if self._board.fs_exists(FAILURE):
+            self._board.fs_rmfile(FAILURE)
 
     def set_aside_programs(self) -> list[str]:
         """Leave nothing that starts by itself. Return the new names of files that were not ours."""
@@ -73,6 +107,10 @@ class Prompt:
         self._board.exec("os.sync()")
         with suppress(TransportError, OSError):  # the port may vanish before the board has answered
             self._board.exec_raw_no_follow("machine.reset()")
+
+
+def _dotted(version: tuple[int, ...]) -> str:
+    return ".".join(map(str, version))
 
 
 @contextmanager

@@ -14,9 +14,11 @@ _CHECKS = (
     (selftest.CARD, "card", "missing, full or faulty: put in a FAT32 card with free space"),
     (selftest.SLOW_CARD, "card speed", "too slow for 40 kHz: use another card"),
     (selftest.SETTINGS, "settings", "SETTINGS.TXT on the card has a bad line: correct it"),
-    (selftest.GPS, "GPS sentences", "none has come: check the receiver's TX line and gps_baud"),
+    (selftest.GPS, "GPS sentences", "none yet: if a receiver is connected, check its TX line and gps_baud"),
     (selftest.PPS, "GPS pulses", "none has come, as is usual indoors: try again under open sky"),
 )
+# A board is often flashed bare, and records without its receiver. The preflight checks it before a flight.
+_GPS_BITS = selftest.GPS | selftest.PPS
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,6 @@ class Check:
 
 def explain(failed_bits: int) -> list[Check]:
     return [
-        Check(name, problem if failed_bits & bit else None, bool(failed_bits & bit & ~selftest.PPS))
+        Check(name, problem if failed_bits & bit else None, bool(failed_bits & bit & ~_GPS_BITS))
         for bit, name, problem in _CHECKS
     ]

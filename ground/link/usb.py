@@ -18,6 +18,7 @@ WRITE_TIMEOUT_S = 0.2
 STATION_SYSTEM = 255
 # A port gives out 4 kB at a time on Linux, which the raw stream fills in 20 ms.
 MAX_READS = 16
+TAIL_BYTES = 256
 
 
 class UsbLink:
@@ -26,6 +27,8 @@ class UsbLink:
     def __init__(self, port: Any, **options: Any) -> None:
         """`port` is an open `serial.Serial` with timeouts, or acts like one. `options` go to `Payload`."""
         self._port = port
+        self.tail = b""
+        """The latest bytes from the board, whatever they are."""
         self._codec = mavlink.MAVLink(port, STATION_SYSTEM, mavlink.MAV_COMP_ID_MISSIONPLANNER)
         self._codec.robust_parsing = True
         self.payload = Payload(self._send, span_bytes=protocol.MAX_SPAN_BYTES, **options)
@@ -54,6 +57,7 @@ class UsbLink:
                     data += self._port.read(waiting)
         except OSError as error:
             raise PayloadError("The board's USB port is gone: check the cable, and connect again.") from error
+        self.tail = (self.tail + data)[-TAIL_BYTES:]
         for message in self._codec.parse_buffer(data) or ():
             self.payload.receive(message)
         self.payload.poll()
@@ -62,6 +66,11 @@ class UsbLink:
         while not future.done():
             self.pump()
         return future.result()
+
+    def write(self, data: bytes) -> None:
+        """Send bytes that are no message, if the board takes them."""
+        with suppress(OSError):
+            self._port.write(data)
 
     def _send(self, message: Any) -> None:
         # A busy board takes nothing in, and the request is repeated. A lost port shows when it is read.

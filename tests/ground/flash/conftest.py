@@ -25,9 +25,31 @@ class Os:
     def uname(self): return self
     def sync(self): pass
     def __getattr__(self, name, real=os): return getattr(real, name)
+class Sys:
+    class implementation:
+        name, version, _mpy = "micropython", {version!r}, sys.implementation._mpy
+    def __getattr__(self, name, real=sys): return getattr(real, name)
+class Watchdog:  # KR, PR and RLR of RM0090, 21.4. Each feed notes its time and the flash's files
+    unlocked, values = False, {{4: 4, 8: 2495}}
+    def __setitem__(self, address, value, os=os):
+        if address != 0x40003000:
+            if self.unlocked: self.values[address - 0x40003000] = value
+            return
+        self.unlocked = value == 0x5555
+        if value == 0xAAAA:
+            with open({feeds!r}, "w") as file:
+                print((self.values[8] + 1) * (4 << self.values[4]) // 32000, *os.listdir("/flash"), file=file)
 class Machine:
+    mem32 = Watchdog()
+    class Pin:
+        OUT = 1
+        def __init__(self, *_): pass
+        def value(self, _): pass
     def reset(self): open({reset!r}, "w").close()
-sys.modules["os"], sys.modules["machine"] = Os(), Machine()
+sys.modules["os"], sys.modules["machine"], sys.modules["sys"] = Os(), Machine(), Sys()
+if {runs_main!r}:  # it fails here, where the board's machine code cannot load
+    sys.path[:] = ["/flash"]
+    import main
 """
 
 
@@ -38,7 +60,8 @@ def noise(index, count):
 class Desk:
     def __init__(self, folder):
         self.flash, self.card, self.reset = folder / "flash", folder / "card", folder / "reset"
-        self.prelude = folder / "prelude.py"
+        self.prelude, self.feeds = folder / "prelude.py", folder / "feeds"
+        self.version, self.fails, self.boots = (1, 28, 0, ""), False, []
         self.flash.mkdir()
         self.card.mkdir()
         self.machine, self.signal, self.board = "PYBv1.1 with STM32F405RG", noise, None
@@ -51,22 +74,24 @@ class Desk:
     def run(self):
         while not self.unplugged.is_set():
             main = self.flash / "main.py"
-            if main.exists() and "App" in main.read_text():
+            self.boots.append((self.flash / "boot.py").exists())
+            installed = main.exists() and "App" in main.read_text()
+            if installed and not self.fails:
                 self.run_firmware()
-            self.run_prompt()
+            self.run_prompt(runs_main=installed and self.fails)
 
     def run_firmware(self):
         self.board = board = Board(FolderCard(self.card), self.signal)
-        board.gps.put(b"$GPGGA,,,,,,0,00,,,M,,M,,*66\r\n")
         while board.app.running and not self.unplugged.is_set():
             if select.select([self.cable], [], [], 0.01)[0]:
                 board.usb.put(os.read(self.cable, 4096))
             board.advance(0.02)
             os.write(self.cable, board.usb.take())
 
-    def run_prompt(self):
+    def run_prompt(self, runs_main):
+        paths = {name: str(getattr(self, name)) for name in ("flash", "reset", "feeds")}
         self.prelude.write_text(
-            PRELUDE.format(flash=str(self.flash), machine=self.machine, reset=str(self.reset))
+            PRELUDE.format(machine=self.machine, version=self.version, runs_main=runs_main, **paths)
         )
         near, far = pty.openpty()
         tty.setraw(far)

@@ -1,3 +1,4 @@
+import re
 import struct
 import zlib
 
@@ -24,18 +25,56 @@ def test_a_new_board_gets_the_firmware_and_keeps_its_program_and_recordings(desk
     assert main(["flash", "--port", desk.device]) == 0
     assert contents(desk.flash) == build() | {"main.py.old1": b"print('mine')"}
     assert (desk.card / "REC00001.APC").read_bytes() == b"precious"
-    assert "channel 0:     ok" in capsys.readouterr().out
+    assert re.search("channel 0: +ok.*GPS sentences: none", capsys.readouterr().out, re.S)
 
 
 def test_an_update_clears_old_modules_and_reports_a_dead_converter(desk, capsys):
     (desk.flash / "firmware").mkdir()
-    for name, content in (build() | {"firmware/gone.py": b""}).items():
+    for name, content in (build() | {"firmware/gone.py": b"", "failure.txt": b"OSError: 5"}).items():
         (desk.flash / name).write_bytes(content)
     desk.signal = lambda index, count: np.zeros((count, 2), np.int16)
     desk.thread.start()
     assert main(["flash", "--port", desk.device]) == 1
     assert contents(desk.flash) == build()
-    assert "never changes" in capsys.readouterr().out
+    assert re.search("had failed:.OSError: 5.*never changes", capsys.readouterr().out, re.S)
+    seconds, *files = desk.feeds.read_text().split()
+    assert int(seconds) >= 30
+    assert "main.py" in files  # so before the first slow write
+
+
+def test_a_firmware_that_fails_to_start_shows_its_traceback(desk, capsys):
+    desk.fails = True
+    desk.thread.start()
+    assert main(["flash", "--port", desk.device]) == 2
+    shown = capsys.readouterr()
+    assert re.search("Traceback.*in start.*ValueError: .*arch", shown.out, re.S)
+    assert "failed on the board" in shown.err
+
+
+@pytest.mark.parametrize("version", [(1, 23, 0), (1, 24, 0)])
+def test_a_micropython_that_mishandles_the_card_is_refused(desk, capsys, version):
+    desk.version = (*version, "")
+    desk.thread.start()
+    assert main(["flash", "--port", desk.device]) == 2
+    assert re.search(r"has MicroPython 1\.2[34]\.0.*install 1\.24\.1", capsys.readouterr().err)
+    assert contents(desk.flash) == {}
+
+
+def test_the_board_is_followed_to_its_new_port_and_its_neighbour_left_alone(desk, tmp_path, monkeypatch):
+    def ports():
+        """With our boot.py, the board has another product id and the neighbour gets its old name."""
+        ours, other = (new, old) if desk.boots[-1:] == [True] else (old, new)
+        for link, target in ((ours, desk.device), (other, tmp_path / "nothing")):
+            link.unlink(missing_ok=True)
+            link.symlink_to(target)
+        return [Port(str(other), "board", True, "B"), Port(str(ours), "board", True, "A")]
+
+    old, new = tmp_path / "old", tmp_path / "new"
+    ports()
+    monkeypatch.setattr(install, "serial_ports", ports)
+    desk.thread.start()
+    assert main(["flash", "--port", str(old)]) == 0
+    assert contents(desk.flash) == build()
 
 
 def test_a_board_that_is_recording_is_not_disturbed(desk, capsys):
@@ -75,7 +114,7 @@ def dfu_util(tmp_path, monkeypatch):
     script = tmp_path / "dfu-util"
     script.write_text(
         '#!/bin/sh\necho "$@" >> "$0.log"\necho "Found DFU: [0483:df11]"\n'
-        '[ "$1" = --list ] || { echo "File downloaded successfully"; exit 74; }\n'
+        '[ "$1" = --list ] || { echo "Download done."; echo "Done parsing DfuSe file"; exit 74; }\n'
     )
     script.chmod(0o755)
     monkeypatch.setenv("PATH", str(tmp_path))
@@ -89,6 +128,16 @@ def test_micropython_is_installed_first_where_an_image_is_given(desk, dfu_util, 
     main(["flash", "--port", desk.device, "--dfu", str(tmp_path / "a b.dfu")])
     assert dfu_util.read_text().endswith(f":leave --download {tmp_path / 'a b.dfu'}\n")
     assert desk.machine in capsys.readouterr().err
+
+
+def test_a_download_that_breaks_off_is_no_success(dfu_util, tmp_path, capsys):
+    script = tmp_path / "dfu-util"
+    script.write_text(
+        script.read_text().replace('echo "Done parsing DfuSe file"', "echo LIBUSB_ERROR_IO >&2")
+    )
+    (tmp_path / "image.dfu").write_bytes(image())
+    assert main(["flash", "--dfu", str(tmp_path / "image.dfu")]) == 2
+    assert "dfu-util failed (LIBUSB_ERROR_IO)" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize(
