@@ -13,6 +13,7 @@ from spikesort.sorting.arrays import Doubles, Flags, Floats, Ints, evenly
 from spikesort.sorting.trains import follows_in_bursts, share_refractory_period
 from spikesort.sorting.waveforms import advance, best_lag
 
+TYPICAL = 0.9  # of a group's events; the others may be discharges or overlapping spikes
 AXES = 5  # principal components in which groups are compared
 COMPARED = 1500  # events of a pair of groups
 DIP_SIGMA = 3.5
@@ -25,7 +26,7 @@ FLOOR_SNR = 6.0
 ABOVE_FLOOR = 1.6  # deviations: the two halves of one cell lie this far apart
 NEAR_SIGMA = 2.8  # two clouds closer than this have hardly a dip between them
 NEAR_SHARE = 0.1  # of a waveform: one cell varies this much
-FAR_APART = 7.0  # deviations; groups this far apart are distinct, however few their events
+FAR_APART = 7.0  # deviations from a commoner group at which one is distinct, however few its events
 COPY = 0.1  # of the squared distance that noise puts between two events: closer ones are the same event
 AT_ONCE = 64  # events that are compared with all others
 
@@ -54,7 +55,7 @@ class Group:
     def shape(self) -> Floats:
         """The mean waveform, without the tenth of the events that lie farthest from it."""
         distance = ((self.waves - self.waves.mean(axis=0)) ** 2).sum(axis=(1, 2))
-        return self.waves[distance <= np.quantile(distance, 0.9)].mean(axis=0)
+        return self.waves[distance <= np.quantile(distance, TYPICAL)].mean(axis=0)
 
     @property
     def size(self) -> float:
@@ -63,6 +64,12 @@ class Group:
     @property
     def snr(self) -> float:
         return self.size / float(np.median(self.sigma))
+
+    def winsorised(self) -> Floats:
+        """The waveforms with the farthest drawn in, since a single discharge can outweigh all the spikes."""
+        offsets = self.waves - self.shape
+        distance = np.maximum(np.linalg.norm(offsets, axis=(1, 2), keepdims=True), 1e-30)
+        return self.shape + offsets * np.minimum(1, np.quantile(distance, TYPICAL) / distance)
 
     def distinct(self) -> Group:
         """Without the copies that a repeated stretch of signal leaves, each of which looks like a cluster."""
@@ -102,20 +109,14 @@ def split(group: Group, min_size: int) -> list[Group]:
     events = group.distinct()
     if len(events) < 2 * min_size:
         return [group] if len(events) >= min_size else []
-    features = _features(events.waves, events.shape)
+    features = _features(events.winsorised(), events.shape)
     best, strongest = None, DIP_SIGMA
     for start in features.T[:3]:
-        side = start > 0
-        for _ in range(8):
-            if min(side.sum(), (~side).sum()) < min_size:
-                break
-            along = _discriminant(features, side)
-            side = along > 0.5
-        else:
-            strength, place = _dip(along)
-            side = along > place
-            if strength > strongest and min(side.sum(), (~side).sum()) >= min_size:
-                best, strongest = side, strength
+        along = _held_out_axis(features, start > 0)
+        strength, place = _dip(along)
+        side = along > place
+        if strength > strongest and min(side.sum(), (~side).sum()) >= min_size:
+            best, strongest = side, strength
     return [group] if best is None else split(events[best], min_size) + split(events[~best], min_size)
 
 
@@ -148,7 +149,7 @@ def _one_cell(first: Group, second: Group, cosine: float) -> bool:
     # The noise's own peaks crowd at the threshold, and fill the dip between it and a faint cell.
     if small.snr < FLOOR_SNR and large.snr > small.snr + ABOVE_FLOOR:
         return False
-    # A search for the best cut finds a dip in any small sample, but the two sides then stay close.
+    # Clustering finds dense spots in any small sample, but they then lie close together.
     if np.linalg.norm(large.shape - small.shape) < large.size * np.hypot(NEAR_SIGMA / large.snr, NEAR_SHARE):
         return True
     if cosine > SAME_CELL and small.size > BURST_SIZE * large.size:
@@ -157,8 +158,10 @@ def _one_cell(first: Group, second: Group, cosine: float) -> bool:
             return True
     first, second = first.sample(COMPARED).distinct(), second.sample(COMPARED).distinct()
     side = np.arange(len(first) + len(second)) >= len(first)
-    along = _discriminant(_features(np.concatenate([first.waves, second.waves]), first.shape), side)
-    if 1 / max(along[side].std(), along[~side].std(), 1e-9) > FAR_APART:
+    along = _discriminant(
+        _features(np.concatenate([first.winsorised(), second.winsorised()]), first.shape), side, ~side
+    )
+    if FAR_APART * along[~side].std() < 1:
         return False
     weights = np.where(side, second.count / len(second), first.count / len(first))
     return _dip(along, weights)[0] < DIP_SIGMA
@@ -174,10 +177,28 @@ def _features(waves: Floats, shape: Floats) -> Doubles:
     return rows @ axes[:, : min(AXES, max(1, len(rows) // 10))]
 
 
-def _discriminant(features: Doubles, side: Flags) -> Doubles:
-    """Each event's place on the axis that best tells two sides apart, with their means at 0 and 1."""
-    low, high = features[~side].mean(axis=0), features[side].mean(axis=0)
-    within = features - np.where(side[:, None], high, low)
+def _held_out_axis(features: Doubles, start: Flags) -> Doubles:
+    """Each event's place between two clusters that are sought among other events.
+
+    A search for the best cut finds a chance dip in the events that it sees, but not in those held out.
+    """
+    along, odd = np.zeros(len(features)), np.arange(len(features)) % 2 == 1
+    for seen in (odd, ~odd):
+        places = start.astype(np.float64)
+        for _ in range(8):
+            side = places > 0.5
+            if side[seen].all() or not side[seen].any():
+                break
+            places = _discriminant(features, side & seen, ~side & seen)
+        else:
+            along[~seen] = places[~seen]
+    return along
+
+
+def _discriminant(features: Doubles, upper: Flags, lower: Flags) -> Doubles:
+    """Each event's place on the axis that best tells two sets apart, with their means at 0 and 1."""
+    low, high = features[lower].mean(axis=0), features[upper].mean(axis=0)
+    within = np.concatenate([features[lower] - low, features[upper] - high])
     scatter = within.T @ within
     axis = np.linalg.solve(scatter + (1e-6 * np.trace(scatter) + 1e-30) * np.eye(len(low)), high - low)
     return (features - low) @ axis / max((high - low) @ axis, 1e-30)

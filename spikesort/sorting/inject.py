@@ -18,14 +18,13 @@ from spikesort.sorting.match import SHADOW
 from spikesort.sorting.parallel import Workers
 from spikesort.sorting.result import Injection
 from spikesort.sorting.signal import Chunk, Signal
-from spikesort.sorting.templates import Spikes, Template
+from spikesort.sorting.templates import CLEAR_SNR, Spikes, Template
 from spikesort.sorting.waveforms import add
 
 COPY_EVERY_S = 0.02
 OWN_SPIKE_S = 3e-3  # no copy is put this close to a spike of its own unit, where the cell could not fire
 SAME_SPIKE_S = 0.4e-3
 RATE_WINDOW_S = 1.0
-CLEAR_SNR = 6.5
 CLEAR_SPREAD = 0.3
 
 
@@ -93,12 +92,6 @@ def find_trains(signal: Signal, detector: Detector, workers: Workers) -> list[Tr
 
 def _try_chunk(signal: Signal, detector: Detector, index: int) -> _Outcome:
     chunk = signal.chunk(index)
-    shapes = np.array([template.shape for template in detector.templates], np.float32)
-
-    def plus(spikes: Spikes, sign: float) -> Floats:
-        traces = chunk.traces.copy()
-        add(traces, shapes, spikes.unit, spikes.position - detector.peak, sign * spikes.size)
-        return traces
 
     def in_seconds(spikes: Spikes) -> Spikes:
         own = spikes[chunk.owns(spikes.position)]
@@ -106,12 +99,24 @@ def _try_chunk(signal: Signal, detector: Detector, index: int) -> _Outcome:
 
     real = detector.find(chunk)
     copies = _copies(chunk, detector.templates, real)
-    found = detector.find(replace(chunk, traces=plus(copies, 1)))
-    clear = _clear(detector.templates)
-    mirrored = detector.find(replace(chunk, traces=-plus(real[clear[real.unit]], -1)))
-    mirrored = mirrored[~_beside_huge(mirrored, real, detector.templates, OWN_SPIKE_S * chunk.rate_hz)]
+    found = detector.find(replace(chunk, traces=_plus(chunk, detector, copies, 1)))
+    mirrored = mirrored_spikes(chunk, detector, real)
     given_to = _given_to(copies, found, real, SAME_SPIKE_S * chunk.rate_hz)
     return _Outcome(in_seconds(real), in_seconds(copies), given_to, in_seconds(mirrored))
+
+
+def mirrored_spikes(chunk: Chunk, detector: Detector, real: Spikes) -> Spikes:
+    """The matches in a chunk that is freed of its clear units and turned upside down. All are false."""
+    clear = real[_clear(detector.templates)[real.unit]]
+    mirrored = detector.find(replace(chunk, traces=-_plus(chunk, detector, clear, -1)))
+    return mirrored[~_beside_huge(mirrored, real, detector.templates, OWN_SPIKE_S * chunk.rate_hz)]
+
+
+def _plus(chunk: Chunk, detector: Detector, spikes: Spikes, sign: float) -> Floats:
+    shapes = np.array([template.shape for template in detector.templates], np.float32)
+    traces = chunk.traces.copy()
+    add(traces, shapes, spikes.unit, spikes.position - detector.peak, sign * spikes.size)
+    return traces
 
 
 def _clear(templates: list[Template]) -> Flags:
@@ -134,7 +139,8 @@ def _copies(chunk: Chunk, templates: list[Template], real: Spikes) -> Spikes:
     turns = random.permutation(np.repeat(np.arange(len(templates)), np.where(_clear(templates), 3, 1)))
     unit = np.resize(turns, len(position))
     sizes = np.array([template.size_at(chunk.middle_s) for template in templates])
-    spread = np.array([template.spread for template in templates])
+    # The discharges' spread can exceed their size many times over, and would overflow as an exponent.
+    spread = np.array([min(template.spread, 1.0) for template in templates])
     copies = Spikes(position, unit, sizes[unit] * np.exp(spread[unit] * random.standard_normal(len(unit))))
     free = ~_has_twin(copies, real, OWN_SPIKE_S * chunk.rate_hz)
     return copies[free & (chunk.weight[np.rint(position).astype(np.int64)] > 0)]

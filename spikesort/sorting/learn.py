@@ -9,6 +9,7 @@ import numpy as np
 
 from spikesort.settings import Settings
 from spikesort.sorting.arrays import Doubles, Floats, evenly
+from spikesort.sorting.background import with_thresholds
 from spikesort.sorting.cluster import cluster, principal_axes, wavelets
 from spikesort.sorting.detect import detect, smooth
 from spikesort.sorting.groups import Group, join, merge, split
@@ -53,6 +54,7 @@ def learn_templates(signal: Signal, settings: Settings, workers: Workers) -> lis
             groups += _clusters(unexplained.distinct().sample(MAX_EVENTS), settings, signal.rate_hz)
         groups = _without_echoes(merge(groups, signal.rate_hz))
         templates = _without_sums([_template(group, seconds, signal.rate_hz) for group in groups], signal)
+        templates = with_thresholds(templates, signal, workers)
         if not templates:
             break
     return templates

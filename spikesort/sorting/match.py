@@ -5,11 +5,12 @@ from __future__ import annotations
 import numpy as np
 
 from spikesort.sorting import pursuit
-from spikesort.sorting.arrays import Doubles, Flags, Floats
+from spikesort.sorting.arrays import Doubles, Flags, Floats, deviation
 from spikesort.sorting.detect import largest_neighbour
 from spikesort.sorting.signal import Chunk
 from spikesort.sorting.templates import DISCHARGE_SPREAD, Spikes, Template
 from spikesort.sorting.waveforms import PHASES, add, advance, cut, peak_index
+from spikesort.sorting.whiten import HIGH_HZ
 
 DEAD_S = 1e-3  # one unit's spikes are never sought closer than this
 NEAR_S = 1.2e-3  # spikes closer than this are solved together
@@ -19,8 +20,8 @@ SMALLEST_SIGMA = 4.0  # deviations below its unit's size at which a match is som
 CORE_S = 0.7e-3  # the fit is judged this far to each side of the peak
 MISFIT_SIGMA = 6.0
 SHAPE_TOLERANCE = 0.1  # of a spike's energy: real spikes differ a little from their template
+STRIDE = 23  # between the samples that measure the noise's power: a few thousand of a chunk
 SHADOW = 0.15  # a match this much smaller than its neighbour may be just that difference
-DISCHARGE_POWER = 0.5  # of a match's own: beside a discharge this strong it is not trusted
 
 
 class Matcher:
@@ -32,6 +33,7 @@ class Matcher:
         self.energy = (self.shapes.astype(np.float64) ** 2).sum(axis=(1, 2))
         self.spread = np.array([max(template.spread, MIN_SPREAD) for template in templates])
         self.log_rate = np.log([min(template.rate_hz * INSTANT_S, 0.02) for template in templates])
+        self.threshold_sigma = np.array([template.threshold_sigma for template in templates])
         self.overlaps = self._overlaps()
 
     def _overlaps(self) -> Floats:
@@ -49,12 +51,27 @@ class Matcher:
         """The spikes of a chunk, those in its margins included."""
         sizes = np.array([template.size_at(chunk.middle_s) for template in self.templates])
         fitted = self.fit(chunk.traces, chunk.weight, sizes)
-        leftovers = cut(self.residual(chunk.traces, fitted), fitted.position - self.peak, self.length)
+        # Templates of all sizes, as those of discharges are, can patch any misfit. No match gets their help.
+        ragged = self.spread[fitted.unit] > DISCHARGE_SPREAD
+        residual = self.residual(chunk.traces, fitted[~ragged])
+        leftovers = cut(residual, fitted.position - self.peak, self.length)
+        leftovers[ragged] -= fitted.size[ragged, None, None] * self.shapes[fitted.unit[ragged]]
         # The fitted size leans on the prior. The reported one is what the signal alone says.
         extra = np.einsum("ecs,ecs->e", leftovers, self.shapes[fitted.unit]) / self.energy[fitted.unit]
         spikes = Spikes(fitted.position, fitted.unit, fitted.size + extra)
         weight = chunk.weight[np.rint(spikes.position).astype(np.int64)].astype(np.float64)
-        return spikes[(weight > 0) & self._credible(spikes, leftovers, np.maximum(weight, 1e-30), sizes)]
+        weight = np.maximum(weight, 1e-30)
+        power = spikes.size**2 * self.energy[spikes.unit] * weight
+        colour = _colour(residual, chunk)
+        excess, tolerance = misfit(leftovers, weight / colour, self.rate_hz)
+        # Some sum of templates resembles any discharge or other artefact, but not closely.
+        fits = excess < MISFIT_SIGMA * tolerance + SHAPE_TOLERANCE * power / colour
+        return spikes[fits & self._large_enough(chunk, spikes, weight, sizes)]
+
+    def amplitudes_sigma(self, chunk: Chunk, spikes: Spikes) -> Doubles:
+        """Each spike's matched SNR, which is zero where no spike can be seen."""
+        weight = chunk.weight[np.rint(spikes.position).astype(np.int64)]
+        return spikes.size * np.sqrt(self.energy[spikes.unit] * weight)
 
     def fit(self, traces: Floats, weight: Floats, sizes: Doubles) -> Spikes:
         """The likeliest sum of templates, given the size that each has at present."""
@@ -81,25 +98,25 @@ class Matcher:
         add(residual, self.shapes, spikes.unit, spikes.position - self.peak, -spikes.size)
         return residual
 
-    def _credible(self, spikes: Spikes, leftovers: Floats, weight: Doubles, sizes: Doubles) -> Flags:
-        """Turn away lesser cells, and discharges or other artefacts that some sum of templates resembles."""
-        precision = self.energy[spikes.unit] * weight
-        usual = sizes[spikes.unit]
-        scatter = np.sqrt((self.spread[spikes.unit] * usual) ** 2 + 1 / precision)
-        power = spikes.size**2 * precision
-        reach = 2 * NEAR_S * self.rate_hz
-        loudest = np.maximum(power, largest_neighbour(spikes.position, power, reach))
-        excess, tolerance = misfit(leftovers, weight, self.rate_hz)
-        fits = excess < MISFIT_SIGMA * tolerance + SHAPE_TOLERANCE * loudest
-        # No two discharges have one shape, and what their template leaves over can look like a spike.
-        ragged = self.spread[spikes.unit] > DISCHARGE_SPREAD
-        discharge = largest_neighbour(spikes.position, power * (ragged | ~fits), reach)
+    def _large_enough(self, chunk: Chunk, spikes: Spikes, weight: Doubles, sizes: Doubles) -> Flags:
+        """Turn away the background's peaks, lesser cells, and what a far larger neighbour leaves over."""
+        usual, amplitude = sizes[spikes.unit], self.amplitudes_sigma(chunk, spikes)
+        scatter = np.sqrt((self.spread[spikes.unit] * usual) ** 2 + 1 / (self.energy[spikes.unit] * weight))
+        neighbour = largest_neighbour(spikes.position, np.abs(amplitude), 2 * NEAR_S * self.rate_hz)
         return (
-            fits
-            & (spikes.size > np.maximum(usual - SMALLEST_SIGMA * scatter, 0))
-            & (power > SHADOW**2 * loudest)
-            & (ragged | (discharge <= DISCHARGE_POWER * power))
+            (amplitude > self.threshold_sigma[spikes.unit])
+            & (spikes.size > usual - SMALLEST_SIGMA * scatter)
+            & (amplitude > SHADOW * neighbour)
         )
+
+
+def _colour(residual: Floats, chunk: Chunk) -> float:
+    """The noise's power over that of white noise at the same level. High harmonics raise it."""
+    some = np.flatnonzero(chunk.weight[::STRIDE]) * STRIDE
+    if not len(some):
+        return 1.0
+    power = float(np.mean(deviation(residual[:, some] * np.sqrt(chunk.weight[some])) ** 2))
+    return max(1.0, power / min(1.0, 2 * HIGH_HZ / chunk.rate_hz))
 
 
 def misfit(leftovers: Floats, weight: Doubles, rate_hz: float) -> tuple[Doubles, float]:

@@ -250,8 +250,12 @@ def _solve(problem: Problem, best: Doubles, trial: Doubles, count: int, first: i
             _best_of(problem, unit, start, stop, trial[0])
             if trial[0, GAIN] < -0.25 * record:
                 continue
+            # The guess gets its usual size. A fitted one would hide a partner of the other sign.
+            position, size = trial[0, POSITION], problem.size[unit]
+            score = _score_at(problem.scores[unit], position)
+            total = _gain(problem, unit, score, problem.weight[round(position)], size)
+            trial[0, SIZE] = size
             _place(problem, trial[0], 1)
-            total = trial[0, GAIN]
             found, won = _settle(problem, trial, 1, first, last)
             for index in range(found):
                 _place(problem, trial[index], -1)

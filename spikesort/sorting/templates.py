@@ -11,6 +11,7 @@ from spikesort.sorting.arrays import Doubles, Flags, Floats, Ints, deviation, ev
 TREND_SPIKES = 81  # a unit's size is followed with the median of this many
 TREND_POINTS = 200
 TREND_LIMITS = (0.4, 2.5)
+CLEAR_SNR = 6.5  # the matched SNR that the noise and the distant cells in it reach
 DISCHARGE_SPREAD = 0.35  # no cell's spikes scatter so much in size
 
 
@@ -26,6 +27,8 @@ class Template:
     trend_s: Doubles
     trend: Doubles
     """Its size along the recording, relative to `shape`."""
+    threshold_sigma: float = 0.0
+    """The amplitude, in noise deviations, up to which a match is more likely the background than a spike."""
 
     @property
     def snr(self) -> float:

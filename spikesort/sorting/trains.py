@@ -7,6 +7,7 @@ from scipy import special
 
 from spikesort.sorting.arrays import Doubles, evenly
 
+SIGNIFICANCE = 1e-3  # the chance below which a count is taken as evidence
 RESOLVED_S = 1.1e-3  # spikes at least this far apart are both found
 REFRACTORY_S = 2.5e-3
 BURST_S = 0.025
@@ -37,14 +38,14 @@ def share_refractory_period(first: Doubles, second: Doubles) -> bool:
     seen, expected = np.add(
         close_pairs(first, second, REFRACTORY_S), close_pairs(second, first, REFRACTORY_S)
     )
-    return bool(seen < 0.25 * expected and special.pdtr(seen, expected) < 1e-3)
+    return bool(seen < 0.25 * expected and special.pdtr(seen, expected) < SIGNIFICANCE)
 
 
 def follows_in_bursts(first: Doubles, later: Doubles) -> bool:
     """Whether `later` fires mostly just after `first` and seldom before it, as the tail of a burst does."""
     after, before = pairs(first, later, RESOLVED_S, BURST_S), pairs(later, first, RESOLVED_S, BURST_S)
     return bool(
-        after > max(0.5 * len(later), 2 * before) and special.bdtr(before, after + before, 0.5) < 1e-3
+        after > max(0.5 * len(later), 2 * before) and special.bdtr(before, after + before, 0.5) < SIGNIFICANCE
     )
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from benchmarks import faint_cell
 from spikesort import InputError, Recording, Settings
 from spikesort.simulate import Interference, Neuron
 from spikesort.sorting import sort
@@ -32,10 +33,17 @@ def test_each_neuron_is_found_and_no_other(trial, scenario):
     assert len(result.good) == 3
 
 
-def test_discharges_stay_out_of_clear_cells_and_a_faint_cell_stays_apart_from_the_noise(trial):
-    result = trial(motors=Interference(discharges_hz=4, gain_mismatch=0.4, corner_mismatch=0.5, drift=0.03))
-    assert min(result.accuracies[:2]) > 0.97
-    assert result.accuracies[2] > 0.8
+@pytest.mark.parametrize("seed", range(1, 6))
+def test_discharges_stay_out_of_clear_cells_and_a_faint_cell_stays_apart_from_the_noise(seed):
+    result = faint_cell.measure(seed)
+    assert result.clear > 0.97
+    assert result.ratings[:2] == ("good", "good")
+    assert result.false_good == 0
+    # On some seeds so little of the faint cell survives the cancellation that the oracle stays under 0.8.
+    assert result.faint > 0.9 * result.oracle
+    if result.oracle > 0.8:
+        assert result.faint > 0.8
+        assert result.ratings[2] != "noise"
 
 
 def test_wires_without_common_noise_are_both_kept(trial):
