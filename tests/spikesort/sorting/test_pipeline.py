@@ -6,6 +6,7 @@ import pytest
 from spikesort import InputError, Recording, Settings
 from spikesort.simulate import Interference, Neuron
 from spikesort.sorting import sort
+from tests.fixtures import faint_cell
 
 LARGE = Neuron(snr=13, width_ms=0.32, rate_hz=9)
 OTHER = Neuron(snr=9, width_ms=0.42, lead=0, rebound=0.2, shares=(0.25, 1, 0.1, 0.6), rate_hz=12)
@@ -36,6 +37,19 @@ def test_discharges_stay_out_of_clear_cells_and_a_faint_cell_stays_apart_from_th
     result = trial(motors=Interference(discharges_hz=4, gain_mismatch=0.4, corner_mismatch=0.5, drift=0.03))
     assert min(result.accuracies[:2]) > 0.97
     assert result.accuracies[2] > 0.8
+
+
+@pytest.mark.parametrize("seed", range(2, 6))
+def test_on_other_seeds_the_faint_cell_comes_near_an_oracle(seed):
+    result = faint_cell.measure(seed)
+    assert result.clear > 0.97
+    assert result.ratings[:2] == ("good", "good")
+    assert result.false_good == 0
+    # On some seeds so little of the faint cell survives the cancellation that the oracle stays under 0.8.
+    assert result.faint > 0.9 * result.oracle
+    if result.oracle > 0.8:
+        assert result.faint > 0.8
+        assert result.ratings[2] != "noise"
 
 
 def test_wires_without_common_noise_are_both_kept(trial):
