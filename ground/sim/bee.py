@@ -7,9 +7,9 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
+from apicopter.arrays import Doubles
 from ground.sim.airframe import STEP_S, Airframe
 from spikesort.simulate.scenario import DEMO_NEURONS, Scenario
-from spikesort.simulate.signals import Floats
 from spikesort.simulate.stream import Rig
 
 # The signal is made a stretch at a time, before it is sampled, and so from the flight of a moment ago. The
@@ -33,7 +33,7 @@ class Bee:
         self._spikes_s: list[list[float]] = [[] for _ in NEURONS]
 
     @property
-    def spikes_s(self) -> list[Floats]:
+    def spikes_s(self) -> list[Doubles]:
         """Each neuron's spikes so far, on the world's time."""
         return [self.start_s + np.array(times_s) for times_s in self._spikes_s]
 

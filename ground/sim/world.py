@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from apicopter.arrays import Doubles
 from firmware.card import TICK_HZ
 from ground.sim.airframe import STEP_S
 from ground.sim.bee import Bee
@@ -17,7 +18,6 @@ from ground.sim.cards import FillableCard
 from ground.sim.compiled import compile_board
 from ground.sim.copter import Copter
 from ground.sim.gps import Gps
-from spikesort.simulate.signals import Floats
 
 CRYSTAL_PPM = 50.0  # the board's crystal is off by up to this
 # Between two steps of the firmware. Each can fill USB's buffer once, so the raw stream needs short ones.
@@ -102,7 +102,7 @@ class World:
         """End any recording, so that no file of the card stays open."""
         self.board.app.quit()
 
-    def truth_s(self) -> tuple[Floats, ...]:
+    def truth_s(self) -> tuple[Doubles, ...]:
         """Each neuron's spikes while the board recorded, in true seconds from the first recorded sample."""
         edges_s = np.ravel(list(self._recorded_s.values()))
         trains_s = map(np.concatenate, zip(*(bee.spikes_s for bee in self._bees), strict=True))

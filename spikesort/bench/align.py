@@ -8,9 +8,9 @@ from fractions import Fraction
 import numpy as np
 from scipy import signal, stats
 
+from apicopter.arrays import Doubles
 from apicopter.errors import InputError
 from spikesort.core.recording import Recording
-from spikesort.simulate.signals import Floats
 
 RATE_HZ = 8000
 BAND_HZ = (400.0, 3200.0)
@@ -24,15 +24,15 @@ MAX_WIDE_SEARCHES = 24
 # Another seed's noise stays under 0.2 over the longest test.
 MIN_CORRELATION = 0.3
 MIN_WINDOWS = 20
-# Over ten deviations of a window's timing, under the weakest noise that can be played.
+# Over ten standard deviations of a window's timing, under the weakest noise that can be played.
 SLIP_S = 0.1e-3
 
 
 @dataclass(frozen=True, eq=False)
 class Alignment:
-    played_s: Floats
+    played_s: Doubles
     """The middle of each window that was found, on the sound's time."""
-    recorded_s: Floats
+    recorded_s: Doubles
     """The same moments on the recording's time."""
     found_fraction: float
 
@@ -47,12 +47,12 @@ class Alignment:
         )
 
     @property
-    def slips_s(self) -> Floats:
+    def slips_s(self) -> Doubles:
         """When the two clocks jumped against each other, on the recording's time."""
         jumps_s = np.diff(self.recorded_s) - (1 + self.drift) * np.diff(self.played_s)
         return self.recorded_s[1:][np.abs(jumps_s) > SLIP_S]
 
-    def on_recording(self, times_s: Floats) -> Floats:
+    def on_recording(self, times_s: Doubles) -> Doubles:
         return times_s + np.interp(times_s, self.played_s, self.recorded_s - self.played_s)
 
 
@@ -83,7 +83,7 @@ def align(sound: Recording, recording: Recording) -> Alignment:
     return Alignment(middles / played_hz, (middles + lags) / recorded_hz, len(found) / len(starts))
 
 
-def _whitened(recording: Recording) -> tuple[Floats, float]:
+def _whitened(recording: Recording) -> tuple[Doubles, float]:
     """The first channel, with every frequency equally strong, so that the motors' harmonics do not rule."""
     ratio = Fraction(RATE_HZ / recording.rate_hz).limit_denominator(500)
     wire = recording.read(0, recording.length)[:, 0]
@@ -97,7 +97,7 @@ def _whitened(recording: Recording) -> tuple[Floats, float]:
     return signal.istft(spectra, nperseg=WHITENING_SAMPLES)[1][: len(wire)], recording.rate_hz * float(ratio)
 
 
-def _find(window: Floats, stretch: Floats) -> float | None:
+def _find(window: Doubles, stretch: Doubles) -> float | None:
     """Where the window starts in the stretch. The envelope is blind to the amplifier's sign and phase."""
     power = float(window @ window)
     if len(stretch) < len(window) + 2 or not power:

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from apicopter.arrays import Doubles
 from spikesort.bench.align import WINDOW_S, Alignment
 from spikesort.core.recording import Recording
 from spikesort.core.sorting import Sorting
 from spikesort.simulate.score import score
-from spikesort.simulate.signals import Floats
 
 MIN_HEARD = 0.95
 MIN_ACCURACY = 0.9
@@ -30,13 +30,13 @@ class Check:
 
 
 def grade(
-    recording: Recording, sorting: Sorting, spikes_s: Sequence[Floats], alignment: Alignment
+    recording: Recording, sorting: Sorting, spikes_s: Sequence[Doubles], alignment: Alignment
 ) -> tuple[Check, ...]:
     heard, slips = alignment.found_fraction, len(alignment.slips_s)
     gaps, clipped = len(recording.gaps), sorting.noise.saturated_fraction
     start_s, end_s = alignment.recorded_s[[0, -1]] + (-WINDOW_S / 2, WINDOW_S / 2)
 
-    def during(times_s: Floats) -> Floats:
+    def during(times_s: Doubles) -> Doubles:
         return times_s[(start_s <= times_s) & (times_s < end_s)]
 
     trains = [during(unit.times_s) for unit in sorting.units]

@@ -7,13 +7,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from apicopter.arrays import Doubles
 from apicopter.progress import Progress, silent
 from spikesort.bench.settings import BenchSettings
 from spikesort.core.recording import Recording
 from spikesort.simulate.flight import STRETCH_STEPS
 from spikesort.simulate.route import STEP_S, fly
 from spikesort.simulate.scenario import DEMO_NEURONS, NOISE_COUNTS, Interference, Scenario
-from spikesort.simulate.signals import Floats
 from spikesort.simulate.stream import RAILS, MotorNoise, Rig
 
 RATE_HZ = 48_000  # every sound card plays this without resampling
@@ -32,7 +32,7 @@ TONE_HZ, TONE_V_RMS, TONE_S = 400.0, 0.5, 30
 @dataclass(frozen=True, eq=False)
 class Stimulus:
     sound: Recording
-    spikes_s: tuple[Floats, ...]
+    spikes_s: tuple[Doubles, ...]
     """Each neuron's peaks, on the sound's time."""
 
 
@@ -84,5 +84,5 @@ def tone() -> Recording:
     return Recording.from_array(_sound(np.column_stack([wave_v, wave_v])), RATE_HZ)
 
 
-def _sound(volts: Floats) -> NDArray[np.int16]:
+def _sound(volts: Doubles) -> NDArray[np.int16]:
     return np.rint(np.clip(volts / FULL_SCALE_V, -1, 1) * RAILS.max).astype(np.int16)

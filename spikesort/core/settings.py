@@ -22,7 +22,7 @@ class Settings(Checked):
         "adaptive", str, "Our method, or that of Paffhausen et al. 2021.", choices=("adaptive", "paper")
     )
     threshold_sigma: float = setting(
-        4.0, float, "Events this many noise deviations high are clustered.", limits=(3, 20)
+        4.0, float, "The detection threshold, in multiples of the MAD noise level.", limits=(3, 20)
     )
     min_cluster_size: int | None = setting(
         None,
@@ -62,16 +62,21 @@ class FlightSettings(Checked):
     bin_s: float = setting(
         0.1,
         float,
-        "Rates are counted in bins of this length. The link's p does not depend on it.",
+        "Firing rates are counted in bins of this length. The link's p does not depend on it.",
         limits=(0.02, 1),
     )
     smooth_s: float = setting(
-        3.0, float, "Rates are smoothed over this time. The link's p does not depend on it.", limits=(0.1, 30)
+        3.0,
+        float,
+        "Firing rates are smoothed over this time. The link's p does not depend on it.",
+        limits=(0.1, 30),
     )
     max_latency_s: float = setting(
         3.0, float, "Spikes may follow or lead a turn by up to this time.", limits=(0.5, 5)
     )
-    map_cell_m: float = setting(5.0, float, "The side of a square in the map of rates.", limits=(0.5, 100))
+    map_cell_m: float = setting(
+        5.0, float, "The side of a square in the map of firing rates.", limits=(0.5, 100)
+    )
     feeder: str | None = setting(
         None, str, "The feeder's LAT,LON. Unset, it is where the route's legs cross."
     )

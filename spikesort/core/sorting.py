@@ -17,21 +17,21 @@ class Measures:
 
     n_spikes: int
     rate_hz: float
-    """Spikes per second of valid signal."""
+    """The firing rate: spikes per second of valid signal."""
     snr: float
-    """The mean waveform's peak over the noise's deviation, after cancellation."""
+    """The mean waveform's peak over the MAD noise level, after cancellation."""
     matched_snr: float
-    """The whole waveform's size in noise deviations, as its matched filter sees it."""
+    """The whole waveform's norm over the noise level, as its matched filter sees it."""
     refractory_violations: float
-    """Share of the intervals between spikes that are shorter than the refractory period."""
+    """ISI violations: the share of inter-spike intervals that are shorter than the refractory period."""
     presence: float
-    """Share of the recording in which the unit fires."""
+    """The presence ratio: the share of the recording in which the unit fires."""
     missed_fraction: float
     """Estimated share of the neuron's spikes that are not in the unit."""
     false_fraction: float
     """Estimated share of the unit's spikes that are not the neuron's."""
     amplitude_spread: float
-    """Relative deviation of spike size that noise and slow drift do not explain."""
+    """Relative standard deviation of spike amplitude that noise and slow drift do not explain."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -58,13 +58,13 @@ class Unit:
     times_s: NDArray[np.float64]
     """The time of each spike's peak, ascending."""
     amplitudes: NDArray[np.float32]
-    """Each spike's size, relative to the mean waveform."""
+    """Each spike's amplitude, relative to the mean waveform."""
     waveform_ms: NDArray[np.float64]
     """The time axis of the waveforms, with 0 at the peak."""
     waveform: NDArray[np.float32]
-    """The mean spike after cancellation, (samples, signals), in the units of `Noise.after`."""
+    """The mean waveform after cancellation, (samples, signals), in the units of `Noise.after`."""
     examples: NDArray[np.float32]
-    """Up to 100 single spikes from all over the recording, (spikes, samples, signals)."""
+    """Up to 100 snippets of single spikes from all over the recording, (spikes, samples, signals)."""
     injection: Injection
 
 
@@ -76,7 +76,7 @@ class Noise:
     """Whether wires were subtracted. If not, the signals are the wires themselves."""
     time_s: NDArray[np.float64]
     before: NDArray[np.float32]
-    """Robust deviation of each wire, (times, wires). NaN in gaps."""
+    """MAD noise level of each wire, (times, wires). NaN in gaps."""
     after: NDArray[np.float32]
     """The same for each signal, (times, signals)."""
     freq_hz: NDArray[np.float64]

@@ -44,17 +44,17 @@ def analyse(
     rounds = (rounds_s / settings.bin_s).astype(np.int64)
 
     def activity(unit: Unit, link: Link) -> Activity:
-        rate_hz = bin_rate(unit.times_s, seen, settings.bin_s)
-        smooth_hz = rolling_mean(rate_hz, smooth_bins)
+        firing_rate_hz = bin_rate(unit.times_s, seen, settings.bin_s)
+        smooth_hz = rolling_mean(firing_rate_hz, smooth_bins)
         return Activity(
             unit=unit.id,
             link=link,
-            rate_hz=rate_hz,
+            rate_hz=firing_rate_hz,
             smooth_hz=smooth_hz,
             round_hz=by_round(smooth_hz, rounds),
-            round_mean_hz=round_means(rate_hz, rounds),
+            round_mean_hz=round_means(firing_rate_hz, rounds),
             round_correlation=round_correlation(np.where(motion.airborne, smooth_hz, np.nan), rounds),
-            rate_map=map_rate(rate_hz, motion, settings.map_cell_m),
+            rate_map=map_rate(firing_rate_hz, motion, settings.map_cell_m),
         )
 
     return Flight(

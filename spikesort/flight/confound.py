@@ -22,11 +22,11 @@ REMAINDER_ERRORS = 2.58
 # In a multi-unit, noise also lifts smaller spikes over the threshold, which copies cannot show. So its
 # errors count this many times, and in either direction.
 MULTI_FACTOR = 3.0
-# Crossings of a threshold at k deviations rise k squared times as fast as the noise (Rice's formula).
+# Crossings of a threshold at k sigma rise k squared times as fast as the noise (Rice's formula).
 CROSSING_GAIN = 4.0**2
-# Copies keep their size, so they cannot show what is lost when real spikes change theirs by this share.
+# Copies keep their amplitude, so they cannot show what is lost when real spikes change theirs by this share.
 # A neuron's own spikes shrink when it fires faster, so only a change in step with the rate is suspect.
-MAX_SIZE_CHANGE = 0.1
+MAX_AMPLITUDE_CHANGE = 0.1
 # Classes of turning speed for display, as shares of a typical turn.
 CLASS_EDGES = (0.1, 0.35, 0.7)
 MIN_COPIES = 30
@@ -41,9 +41,9 @@ class Slope:
         self.weights = turning / (turning @ turning) * turns.typical_deg_s
         self.turning = turning / turns.typical_deg_s
 
-    def __call__(self, rate_hz: Series) -> tuple[float, float]:
+    def __call__(self, firing_rate_hz: Series) -> tuple[float, float]:
         """The rate's change in a typical turn, and its standard error."""
-        known = np.where(self.turns.usable, np.nan_to_num(rate_hz), np.nan)
+        known = np.where(self.turns.usable, np.nan_to_num(firing_rate_hz), np.nan)
         rate = apply_filter(known, self.gain, self.turns.bin_s)
         slope = self.weights @ rate
         residual = self.weights * (rate - slope * self.turning)
@@ -60,7 +60,13 @@ class Slope:
 
 
 def check_detection(
-    rate_hz: Series, seen: Series, slope: Slope, injection: Injection, *, multi: bool, noise: Noise | None
+    firing_rate_hz: Series,
+    seen: Series,
+    slope: Slope,
+    injection: Injection,
+    *,
+    multi: bool,
+    noise: Noise | None,
 ) -> tuple[Detection | None, bool]:
     """Measure the artefact, and say whether it could explain the effect. Without enough copies, it could."""
     turns = slope.turns
@@ -69,9 +75,9 @@ def check_detection(
     false = bin_rate(injection.false_times_s, seen, turns.bin_s, injection.false_weights)
     if (found * seen)[turns.usable].sum() < MIN_COPIES:
         return None, True
-    mean_hz, copies_hz, found_hz = (rate[turns.usable].mean() for rate in (rate_hz, copies, found))
+    mean_hz, copies_hz, found_hz = (rate[turns.usable].mean() for rate in (firing_rate_hz, copies, found))
 
-    effect, effect_error = slope(rate_hz)
+    effect, effect_error = slope(firing_rate_hz)
     # The unit loses the same share of its spikes as the copies do.
     missed, missed_error = slope((found - copies * found_hz / copies_hz) * mean_hz / found_hz)
     added, added_error = slope(false)
@@ -107,12 +113,13 @@ def check_detection(
     return detection, bool(confounded)
 
 
-def size_follows_rate(
-    rate_hz: Series, slope: Slope, times_s: Series, amplitudes: NDArray[np.float32]
+def amplitude_follows_rate(
+    firing_rate_hz: Series, slope: Slope, times_s: Series, amplitudes: NDArray[np.float32]
 ) -> bool:
     """Whether spikes shrink as they get fewer, or grow as they get more, as when a wire moves in turns."""
     return bool(
-        np.sign(slope(rate_hz)[0]) * slope.relative(times_s, amplitudes.astype(float)) > MAX_SIZE_CHANGE
+        np.sign(slope(firing_rate_hz)[0]) * slope.relative(times_s, amplitudes.astype(float))
+        > MAX_AMPLITUDE_CHANGE
     )
 
 

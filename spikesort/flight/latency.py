@@ -1,4 +1,4 @@
-"""The latency at which turning fits a rate best, and its interval."""
+"""The latency at which turning fits a firing rate best, and its bootstrap confidence interval."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from spikesort.flight.series import Series
 from spikesort.flight.turns import Turns
 
-RESAMPLES = 400
+BOOTSTRAP_RESAMPLES = 400
 # More parts than this add time but no precision.
 MAX_PARTS = 128
 # The two-sided 95% point of the normal distribution.
@@ -31,7 +31,7 @@ class Fit:
 def fit_latency(
     rate: Series, turning: Series, turns: Turns, lags: NDArray[np.int64], rng: np.random.Generator
 ) -> Fit:
-    """Fit whitened series by least squares at each lag, and resample whole turns for the interval."""
+    """Fit whitened series by least squares at each lag, and bootstrap whole turns for the interval."""
     parts = min(len(turns.stretches), MAX_PARTS)
     cross, energy = np.zeros((2, parts, len(lags)))
     around = sliding_window_view(np.pad(turning, lags[-1]), len(lags))
@@ -41,17 +41,19 @@ def fit_latency(
         cross[number % parts] += (rate[bins] @ windows)[::-1]
         energy[number % parts] += np.einsum("ij,ij->j", windows, windows)[::-1]
 
-    counts = np.r_[np.ones((1, parts)), rng.multinomial(parts, np.full(parts, 1 / parts), RESAMPLES)]
+    counts = np.r_[
+        np.ones((1, parts)), rng.multinomial(parts, np.full(parts, 1 / parts), BOOTSTRAP_RESAMPLES)
+    ]
     scores = counts @ cross / np.sqrt(np.maximum(counts @ energy, np.finfo(float).tiny))
     index = int(np.abs(scores[0]).argmax())
     latencies_s = (lags[0] + _peaks(scores * np.sign(scores[0, index]))) * turns.bin_s
 
-    # Resampling few turns understates the spread, as the normal distribution does beside Student's t.
+    # A bootstrap of few turns understates the spread, as the normal distribution does beside Student's t.
     widening = np.sqrt(parts / (parts - 1)) * (1 + (Z_95**2 + 1) / (4 * (parts - 1)))
     reach_s = widening * np.quantile(np.abs(latencies_s[1:] - latencies_s[0]), 0.95)
     # Few turns can agree by luck, so the interval is never narrower than the likelihood allows.
-    deviations = scores[0] * np.sign(scores[0, index]) * np.sqrt(turns.usable.sum())
-    reach_s = max(reach_s, _likelihood_reach(deviations) * turns.bin_s)
+    z_scores = scores[0] * np.sign(scores[0, index]) * np.sqrt(turns.usable.sum())
+    reach_s = max(reach_s, _likelihood_reach(z_scores) * turns.bin_s)
     low_s, high_s = np.clip(latencies_s[0] + np.array([-reach_s, reach_s]), *lags[[0, -1]] * turns.bin_s)
     return Fit(
         index=index,
@@ -61,9 +63,9 @@ def fit_latency(
     )
 
 
-def _likelihood_reach(deviations: Series) -> float:
-    """How many samples from its peak a fit, given in noise deviations, stays within the 95% limit."""
-    deviance = deviations.max() ** 2 - np.maximum(deviations, 0) ** 2
+def _likelihood_reach(z_scores: Series) -> float:
+    """How many samples from its peak a fit, given as z-scores, stays within the 95% limit."""
+    deviance = z_scores.max() ** 2 - np.maximum(z_scores, 0) ** 2
     top = int(deviance.argmin())
     furthest = np.abs(np.flatnonzero(deviance < Z_95**2) - top).max()
     middle = np.clip(top, 1, len(deviance) - 2)

@@ -10,10 +10,10 @@ from numpy.typing import ArrayLike, NDArray
 from spikesort.core.settings import FlightSettings
 from spikesort.core.sorting import Injection, Noise
 from spikesort.core.track import Track
-from spikesort.flight.confound import Slope, check_detection, size_follows_rate
+from spikesort.flight.confound import Slope, amplitude_follows_rate, check_detection
 from spikesort.flight.latency import Fit, fit_latency
 from spikesort.flight.motion import measure_motion
-from spikesort.flight.nulls import p_floor, p_values, phase_null, shift_null
+from spikesort.flight.nulls import circular_shift_null, p_floor, p_values, phase_randomised_null
 from spikesort.flight.rates import bin_rate, seen_s
 from spikesort.flight.result import Correlation, Link
 from spikesort.flight.series import Series, rolling_mean, sliding_pearson
@@ -24,7 +24,7 @@ ALPHA = 0.01
 # The test has bins of its own, so that no choice of display can change a p.
 BIN_S = 0.1
 SEED = 0
-# Enough for p to reach a twentieth of ALPHA after the correction for the number of units.
+# Enough for p to reach a twentieth of ALPHA after the Bonferroni correction for the number of units.
 DRAWS_PER_UNIT = 2_000
 MIN_DRAWS = 10_000
 # With less than this, neither null could give p < ALPHA.
@@ -91,27 +91,27 @@ class LinkTest:
         times = np.asarray(times_s, np.float64)
         if obstacle := self.obstacle(times):
             return Link(verdict="not linked", reason=f"it was not tested: {obstacle}")
-        rate_hz = bin_rate(times, self.seen, BIN_S)
-        data = whiten(rate_hz, self.turns)
+        firing_rate_hz = bin_rate(times, self.seen, BIN_S)
+        data = whiten(firing_rate_hz, self.turns)
         rng = np.random.default_rng(SEED)
         fits = [fit_latency(data.rate, turning, self.turns, self.lags, rng) for turning in data.turning]
 
         p, draws = np.zeros(len(fits)), max(MIN_DRAWS, DRAWS_PER_UNIT * units)
-        for build in (shift_null, phase_null):
+        for build in (circular_shift_null, phase_randomised_null):
             null = build(data, self.turns, self.lags)
             observed = np.array(
                 [null.observed[row, fit.index] * np.sign(fit.score) for row, fit in enumerate(fits)]
             )
             p = np.maximum(p, p_values(null, observed, draws, rng))
         at_floor = p <= p_floor(draws)
-        p = np.minimum(p * units, 1)
+        p = np.minimum(p * units, 1)  # Bonferroni correction
 
         if (p[0] < ALPHA) != (p[1] < ALPHA):
             row = int(p[1] < ALPHA)
         else:
             row = int(p[1] < ALPHA and abs(fits[1].score) > SIGNED_MARGIN * abs(fits[0].score))
         correlations = [
-            self._correlation(rate_hz, each, fit, p[each], at_floor=bool(at_floor[each]))
+            self._correlation(firing_rate_hz, each, fit, p[each], at_floor=bool(at_floor[each]))
             for each, fit in enumerate(fits)
         ]
         link = Link(
@@ -125,14 +125,14 @@ class LinkTest:
         if injection is not None:
             slope = Slope(data, self.turns, row, int(self.lags[fit.index]))
             detection, confounded = check_detection(
-                rate_hz, self.seen, slope, injection, multi=multi, noise=noise
+                firing_rate_hz, self.seen, slope, injection, multi=multi, noise=noise
             )
             link = replace(link, detection=detection)
             if detection is None:
                 doubt = "too few test spikes were found to rule out an artefact of the noise in turns"
             elif confounded:
                 doubt = "spikes that the sorter misses or adds in the noise of turns could explain that"
-            elif amplitudes is not None and size_follows_rate(rate_hz, slope, times, amplitudes):
+            elif amplitudes is not None and amplitude_follows_rate(firing_rate_hz, slope, times, amplitudes):
                 doubt = "its spikes change size in turns too, so the sorter may find another share of them"
         with_noise = fit.interval_s[0] < NOISE_LATENCY_S and fit.interval_s[1] > -NOISE_LATENCY_S
         if no_signal and with_noise:
@@ -149,8 +149,10 @@ class LinkTest:
         unchecked = "; without the signal, the motors' noise was not ruled out" if no_signal else ""
         return replace(link, verdict="linked", reason=finding + unchecked)
 
-    def _correlation(self, rate_hz: Series, row: int, fit: Fit, p: float, *, at_floor: bool) -> Correlation:
-        rate = rolling_mean(np.where(self.turns.usable, rate_hz, np.nan), self.smooth_bins)
+    def _correlation(
+        self, firing_rate_hz: Series, row: int, fit: Fit, p: float, *, at_floor: bool
+    ) -> Correlation:
+        rate = rolling_mean(np.where(self.turns.usable, firing_rate_hz, np.nan), self.smooth_bins)
         turning = rolling_mean(self.turns.turning[row], self.smooth_bins)
         curve = sliding_pearson(rate, turning, self.lags, min_pairs=0)
         return Correlation(

@@ -1,12 +1,13 @@
-"""Two ways to ask how well an unrelated rate would fit the turning. A link has to beat both.
+"""Two kinds of surrogate data, which show how well an unrelated firing rate would fit the turning.
 
-Shifting the whole train would line it up with the next turns of a repeating route, and leave no power.
-So each null moves parts of the data independently, and each is blind where the other sees:
+A link has to beat both. Shifting the whole spike train would line it up with the next turns of a repeating
+route, and leave no power. So each kind moves parts of the data independently, and each covers a weakness of
+the other:
 
-- `shift_null` rotates the rate within the stretch of each turn. It keeps bursts, steps and whatever
-  recurs at one place, but an oscillation at the rhythm of the turns would beat it.
-- `phase_null` turns the phase of each band of frequencies. It keeps oscillations and whatever else
-  repeats with the route, but one great burst at a turn would beat it.
+- Circular-shift surrogates shift the firing rate within the stretch of each turn. They keep bursts, steps
+  and whatever recurs at one place, but an oscillation at the rhythm of the turns would beat them.
+- Phase-randomised surrogates give each band of frequencies a random phase. They keep oscillations and
+  whatever else repeats with the route, but one great burst at a turn would beat them.
 """
 
 from __future__ import annotations
@@ -25,8 +26,8 @@ from spikesort.flight.series import Series, split_at_peaks
 from spikesort.flight.turns import Turns
 from spikesort.flight.whiten import TOP_HZ, Whitened
 
-# Rotations tried for each stretch, spread evenly over its length.
-ROTATIONS = 128
+# Circular shifts tried for each stretch, spread evenly over its length.
+SHIFTS = 128
 # A band is wider than a line of the route's spectrum, which spreads with the copter's uneven pace and
 # with the shortness of the flight.
 BAND_HZ = 0.02
@@ -43,32 +44,32 @@ ENOUGH_BEATEN = 25
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Null:
     observed: NDArray[np.floating]
-    """The fit to absolute and to signed turning at each lag, (2, lags), in deviations of the null."""
+    """The fit to absolute and to signed turning at each lag, (2, lags), as z-scores under the null."""
     draw: Callable[[np.random.Generator], NDArray[np.floating]]
-    """The same for a batch of unrelated rates, (BATCH, 2 * lags)."""
+    """The same for a batch of surrogates, (BATCH, 2 * lags)."""
 
 
-def shift_null(data: Whitened, turns: Turns, lags: NDArray[np.int64]) -> Null:
-    table = np.zeros((turns.groups.max() + 1, ROTATIONS, 2, len(lags)))
+def circular_shift_null(data: Whitened, turns: Turns, lags: NDArray[np.int64]) -> Null:
+    table = np.zeros((turns.groups.max() + 1, SHIFTS, 2, len(lags)))
     for group, bins in zip(turns.groups, turns.stretches, strict=True):
         rate = data.rate[bins] - data.rate[bins].mean()
         fits = np.fft.irfft(np.fft.rfft(rate) * np.fft.rfft(data.turning[:, bins]).conj(), len(bins))
-        shifts = np.arange(ROTATIONS) * len(bins) // ROTATIONS
+        shifts = np.arange(SHIFTS) * len(bins) // SHIFTS
         wrapped = fits.take(np.arange(lags[0], len(bins) + lags[-1]), axis=1, mode="wrap")
         table[group] += sliding_window_view(wrapped, len(lags), axis=1).swapaxes(0, 1)[shifts]
-    table /= _deviation((table**2).sum(0).mean((0, 2)))
-    rows = table.reshape(len(table), ROTATIONS, -1).astype(np.float32)
+    table /= _sigma((table**2).sum(0).mean((0, 2)))
+    rows = table.reshape(len(table), SHIFTS, -1).astype(np.float32)
 
     def draw(rng: np.random.Generator) -> NDArray[np.floating]:
         total = np.zeros((BATCH, rows.shape[2]), np.float32)
         for group in rows:
-            total += group[rng.integers(ROTATIONS, size=BATCH)]
+            total += group[rng.integers(SHIFTS, size=BATCH)]
         return total
 
     return Null(observed=table[:, 0].sum(0), draw=draw)
 
 
-def phase_null(data: Whitened, turns: Turns, lags: NDArray[np.int64]) -> Null:
+def phase_randomised_null(data: Whitened, turns: Turns, lags: NDArray[np.int64]) -> Null:
     length = 2 * (len(data.gain) - 1)
     step_hz = 1 / (length * turns.bin_s)
     kept = round(TOP_HZ / step_hz)
@@ -82,7 +83,7 @@ def phase_null(data: Whitened, turns: Turns, lags: NDArray[np.int64]) -> Null:
     power = (np.abs(bands) ** 2).mean(2, keepdims=True)
     level = np.sort(power, axis=0)[-min(LEVELLED_RANK, len(power))]
     bands /= np.sqrt(np.maximum(power + level, np.finfo(float).tiny))
-    bands /= _deviation((np.abs(bands) ** 2).sum(0).mean(1) / 2)
+    bands /= _sigma((np.abs(bands) ** 2).sum(0).mean(1) / 2)
     rows = bands.reshape(len(bands), -1).astype(np.complex64)
     real, imaginary = rows.real.copy(), rows.imag.copy()
 
@@ -94,7 +95,10 @@ def phase_null(data: Whitened, turns: Turns, lags: NDArray[np.int64]) -> Null:
 
 
 def p_values(null: Null, observed: Series, draws: int, rng: np.random.Generator) -> Series:
-    """How often the best fit of either sign, at any lag and to either turning, reaches each of `observed`."""
+    """Monte Carlo p of each of `observed`, against the surrogates' maximum statistic.
+
+    The maximum is over both signs, all lags and both measures of turning, which corrects for that search.
+    """
     beaten, drawn = np.zeros(len(observed)), 0
     while drawn < draws and beaten.min() < ENOUGH_BEATEN:
         best = np.abs(null.draw(rng)).max(1)
@@ -114,5 +118,5 @@ def _delays(length: int, frequencies: int, lags: tuple[int, ...]) -> NDArray[np.
     return np.exp(2j * np.pi / length * np.outer(np.arange(frequencies), lags))
 
 
-def _deviation(variance: Series) -> NDArray[np.float64]:
+def _sigma(variance: Series) -> NDArray[np.float64]:
     return np.sqrt(np.maximum(variance, np.finfo(float).tiny))[:, None]

@@ -1,4 +1,4 @@
-"""A rate on the map of the field."""
+"""A firing rate on the map of the field."""
 
 import numpy as np
 
@@ -11,15 +11,15 @@ MAX_CELLS = 400
 MIN_DWELL_S = 0.25
 
 
-def map_rate(rate_hz: Series, motion: Motion, cell_m: float) -> RateMap:
+def map_rate(firing_rate_hz: Series, motion: Motion, cell_m: float) -> RateMap:
     placed = motion.airborne & np.isfinite(motion.east_m)
     axes = [axis[placed] if placed.any() else np.zeros(1) for axis in (motion.north_m, motion.east_m)]
     cell_m = max(cell_m, *(float(np.ptp(axis)) / MAX_CELLS for axis in axes))
     edges = [np.arange(axis.min() // cell_m, axis.max() // cell_m + 2) * cell_m for axis in axes]
-    used = placed & np.isfinite(rate_hz)
+    used = placed & np.isfinite(firing_rate_hz)
     bins, total = (
         np.histogram2d(motion.north_m[used], motion.east_m[used], edges, weights=weights)[0]
-        for weights in (None, rate_hz[used])
+        for weights in (None, firing_rate_hz[used])
     )
     mean_hz = total / np.where(bins * motion.bin_s >= MIN_DWELL_S, bins, np.nan)
     return RateMap(east_edges_m=edges[1], north_edges_m=edges[0], rate_hz=mean_hz)

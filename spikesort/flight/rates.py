@@ -1,4 +1,4 @@
-"""Spike rates in bins, missing wherever spikes could not be seen."""
+"""Firing rates in bins, missing wherever spikes could not be seen."""
 
 import numpy as np
 from numpy.typing import NDArray

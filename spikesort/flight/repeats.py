@@ -1,4 +1,4 @@
-"""A rate round by round, and how well it repeats (figures 8F and 9 of Paffhausen et al. 2021)."""
+"""A firing rate round by round, and how well it repeats (figures 8F and 9 of Paffhausen et al. 2021)."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,8 +19,8 @@ def by_round(values: Series, rounds: NDArray[np.int64]) -> NDArray[np.float64]:
     return rows
 
 
-def round_means(rate_hz: Series, rounds: NDArray[np.int64]) -> Series:
-    rows = by_round(rate_hz, rounds)
+def round_means(firing_rate_hz: Series, rounds: NDArray[np.int64]) -> Series:
+    rows = by_round(firing_rate_hz, rounds)
     known = np.isfinite(rows).sum(1)
     return np.nansum(rows, 1) / np.where(known, known, np.nan)
 

@@ -41,16 +41,17 @@ class Motion:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Correlation:
-    """A unit's rate against one measure of turning. A positive latency means that spikes follow."""
+    """A unit's firing rate against one measure of turning. A positive latency means that spikes follow."""
 
     r: float
     """Pearson's r of the smoothed rate and the smoothed turning speed, at `latency_s`."""
     latency_s: float
     """Fitted to the unsmoothed counts, so it may lie a little beside the peak of `curve`."""
     latency_interval_s: tuple[float, float]
-    """95% interval. It means something only where there is a link."""
+    """95% bootstrap confidence interval. It means something only where there is a link."""
     p: float
-    """Allows for the search over latencies, both measures of turning, and the other units tested."""
+    """The larger p of circular-shift and phase-randomised surrogates. It allows for the search over
+    latencies and both measures of turning, and is Bonferroni-corrected for the units tested."""
     p_at_floor: bool = False
     """Whether no surrogate reached the data, so that `p` is only an upper bound."""
     latencies_s: NDArray[np.float64]
@@ -140,7 +141,7 @@ class RateMap:
     east_edges_m: NDArray[np.float64]
     north_edges_m: NDArray[np.float64]
     rate_hz: NDArray[np.float64]
-    """(north, east), as `pcolormesh(east_edges_m, north_edges_m, rate_hz)` takes it."""
+    """The firing rate, (north, east), as `pcolormesh(east_edges_m, north_edges_m, rate_hz)` takes it."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -150,7 +151,7 @@ class Activity:
     unit: int
     link: Link
     rate_hz: NDArray[np.float64]
-    """In the bins of `Flight.motion`. Missing over gaps in the recording and holes in the track."""
+    """The firing rate in the bins of `Flight.motion`. Missing over gaps in the recording or the track."""
     smooth_hz: NDArray[np.float64]
     """Its rolling mean. Drawn on `Motion.east_m` and `north_m`, it is the paper's figure 11."""
     round_hz: NDArray[np.float64]

@@ -1,4 +1,4 @@
-"""Filter a rate and the turning alike, so that the rate's fluctuations weigh the same at every scale.
+"""Prewhitening: filter a firing rate and the turning alike, so that all time scales weigh the same.
 
 A plain correlation is ruled by slow changes, of which a flight holds few. After this filter, the sharp
 start and end of every turn count too, and least squares is the efficient fit.
@@ -37,12 +37,12 @@ class Whitened:
     """The filter, at the frequencies of a padded transform."""
 
 
-def whiten(rate_hz: Series, turns: Turns) -> Whitened:
-    length = fast_length(len(rate_hz) + round(PADDING_S / turns.bin_s))
+def whiten(firing_rate_hz: Series, turns: Turns) -> Whitened:
+    length = fast_length(len(firing_rate_hz) + round(PADDING_S / turns.bin_s))
     length += length % 2
     freq_hz = np.fft.rfftfreq(length, turns.bin_s)
-    rate_hz = np.where(turns.usable, rate_hz, np.nan)
-    power = np.abs(np.fft.rfft(_detrend(rate_hz, turns.bin_s), length)) ** 2
+    firing_rate_hz = np.where(turns.usable, firing_rate_hz, np.nan)
+    power = np.abs(np.fft.rfft(_detrend(firing_rate_hz, turns.bin_s), length)) ** 2
 
     # Detrending has emptied the lowest frequencies, which must not pass for quiet ones.
     first = np.searchsorted(freq_hz, 0.25 / TREND_SIGMA_S)
@@ -55,7 +55,7 @@ def whiten(rate_hz: Series, turns: Turns) -> Whitened:
 
     gain = 1 / np.sqrt(np.maximum(spectrum, np.finfo(float).eps) * (1 + (freq_hz / TOP_HZ) ** 8))
     return Whitened(
-        rate=apply_filter(rate_hz, gain, turns.bin_s),
+        rate=apply_filter(firing_rate_hz, gain, turns.bin_s),
         turning=np.stack([apply_filter(row, gain, turns.bin_s) for row in turns.turning]),
         gain=gain,
     )

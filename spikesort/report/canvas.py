@@ -14,7 +14,7 @@ from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-AMPLITUDE, RATE = "Amplitude (file units)", "Rate (spikes/s)"
+AMPLITUDE, RATE = "Amplitude (file units)", "Firing rate (Hz)"
 
 # The page has three columns. A figure's width is for spanning one, two or all of them.
 WIDTHS_IN = {1: 3.6, 2: 7.4, 3: 11.2}

@@ -72,7 +72,7 @@ def _waveforms(seen: dict[int, tuple[Sorting, Unit]], number: int) -> Plate:
             label=f"Flight {flight}",
         )
     axes.legend(loc="best", handlelength=2.2)
-    caption = "The mean spike in each flight. One cell keeps its shape, while its size may drift."
+    caption = "The mean waveform in each flight. One cell keeps its shape, while its amplitude may drift."
     return canvas.finish(f"unit-{number}-waveforms", "Waveform", caption)
 
 
@@ -96,12 +96,12 @@ def _rates(seen: dict[int, tuple[Sorting, Unit]], number: int, flights: int) -> 
         first_s, last_s = np.clip(sorting.valid_s.T[..., None], edges_s[:-1], edges_s[1:])
         valid_s = (last_s - first_s).sum(axis=0)
         counts = np.histogram(unit.times_s, edges_s)[0]
-        rate_hz = counts / np.where(valid_s > edges_s[1] / 2, valid_s, np.nan)
+        firing_rate_hz = counts / np.where(valid_s > edges_s[1] / 2, valid_s, np.nan)
         places = np.linspace(flight - 0.45, flight + 0.45, RATE_BINS + 1)
-        axes.fill_between(places.repeat(2)[1:-1], rate_hz.repeat(2), color=unit_colour(number), lw=0)
+        axes.fill_between(places.repeat(2)[1:-1], firing_rate_hz.repeat(2), color=unit_colour(number), lw=0)
     axes.set_xlim(0.5, flights + 0.5)
     axes.set_xticks(range(1, flights + 1))
     axes.set_ylim(bottom=0)
     return canvas.finish(
-        f"unit-{number}-rates", "Rate", "Spikes per second of valid signal. A gap is left empty."
+        f"unit-{number}-rates", "Firing rate", "Spikes per second of valid signal. A gap is left empty."
     )

@@ -53,9 +53,9 @@ def _maps(unit: int, found: Projection, projections: Projections, picture: NDArr
         land.plot(*projections.path_m[:, ::every], color=colour, linewidth=width)
     grey = picture[::2, ::2].mean(axis=2)
     maps = found.whole.rate_hz, found.part.rate_hz, found.part.straight_hz
-    for axes, rate_hz in zip(panels, maps, strict=True):
+    for axes, firing_rate_hz in zip(panels, maps, strict=True):
         axes.imshow(grey, "gray", vmin=0, vmax=255, extent=_extent(projections), interpolation="none")
-        image = _rates(axes, rate_hz, found, projections, OPACITY)
+        image = _rates(axes, firing_rate_hz, found, projections, OPACITY)
     for axes in (land, panels[1]):
         _outline(axes, found, projections)
     _colour_bar(canvas, image, SIDE_IN)
@@ -70,8 +70,8 @@ def _rounds(unit: int, found: Projection, projections: Projections) -> Plate:
     side_in = min(SIDE_IN, 4 * (SIDE_IN + GAP_IN) / len(maps) - GAP_IN)
     canvas = Canvas(3, BOTTOM_IN + side_in + TOP_IN)
     panels = _panels(canvas, [f"Round {number + 1}" for number in range(len(maps))], side_in, projections)
-    for axes, rate_hz in zip(panels, maps, strict=True):
-        image = _rates(axes, rate_hz, found, projections, 1.0)
+    for axes, firing_rate_hz in zip(panels, maps, strict=True):
+        image = _rates(axes, firing_rate_hz, found, projections, 1.0)
     _colour_bar(canvas, image, side_in)
     caption = f"{str(found.part.window).capitalize()}. What belongs to the land recurs in each round."
     if len(maps) < len(found.part.round_hz):
@@ -95,13 +95,15 @@ def _panels(canvas: Canvas, titles: Sequence[str], side_in: float, projections: 
     return panels
 
 
-def _rates(axes: Axes, rate_hz: Map, found: Projection, projections: Projections, alpha: float) -> AxesImage:
+def _rates(
+    axes: Axes, firing_rate_hz: Map, found: Projection, projections: Projections, alpha: float
+) -> AxesImage:
     """White is the unit's mean rate. All of its maps have the same colours."""
     off_hz = np.abs(found.part.rate_hz - found.mean_hz)
     span_hz = max(np.quantile(np.nan_to_num(off_hz), 0.995), LEAST_SPAN * found.mean_hz, 0.1)
     norm = Normalize(found.mean_hz - span_hz, found.mean_hz + span_hz)
     return axes.imshow(
-        rate_hz, "RdBu_r", norm, alpha=alpha, extent=_extent(projections), interpolation="none"
+        firing_rate_hz, "RdBu_r", norm, alpha=alpha, extent=_extent(projections), interpolation="none"
     )
 
 

@@ -9,11 +9,12 @@ from matplotlib.collections import PathCollection
 from matplotlib.colors import Colormap
 from matplotlib.path import Path
 
+from apicopter.arrays import Doubles
 from apicopter.plotting import GREY, INK, PALE, round_tick, unit_colour
 from spikesort.flight.result import Activity, Flight
 from spikesort.report.canvas import LEFT_IN, RATE, WIDTHS_IN, Canvas, Plate, height_for
 from spikesort.report.rows import Row, stack
-from spikesort.report.thinning import Floats, finite, outline, spread
+from spikesort.report.thinning import finite, outline, spread
 
 MOST_ROUNDS = 6
 MOST_MAP_POINTS = 300
@@ -40,7 +41,7 @@ def _per_round(flight: Flight, activity: Activity, shown: list[int], note: str) 
     lines = {index: outline(flight.round_time_s, activity.round_hz[index], 150) for index in shown}
     stack(axes, _rows(activity, lines, (0, top_hz), round_tick(0.7 * top_hz)))
     caption = f"One row for each numbered round{note}; peaks that line up belong to a part of the route."
-    return canvas.finish(f"unit-{activity.unit}-rounds", "Rate in each round", caption)
+    return canvas.finish(f"unit-{activity.unit}-rounds", "Firing rate in each round", caption)
 
 
 def _sliding(flight: Flight, activity: Activity, shown: list[int], note: str) -> Plate:
@@ -53,14 +54,14 @@ def _sliding(flight: Flight, activity: Activity, shown: list[int], note: str) ->
     axes.vlines(flight.rounds_s[:, 0], 0, 1, transform=place, color=INK, lw=0.6, ls=":", zorder=0)
     axes.set_xlim(left=0)
     caption = (
-        f"Each numbered round's rate is slid along the flight{note}: it reaches 1 at its own start, "
+        f"Each numbered round's firing rate is slid along the flight{note}: it reaches 1 at its own start, "
         "and peaks at the other dotted starts if the rate repeats."
     )
     return canvas.finish(f"unit-{activity.unit}-repeats", "Correlation between rounds", caption)
 
 
 def _rows(
-    activity: Activity, lines: dict[int, tuple[Floats, Floats]], span: tuple[float, float], tick: float
+    activity: Activity, lines: dict[int, tuple[Doubles, Doubles]], span: tuple[float, float], tick: float
 ) -> list[Row]:
     colour = unit_colour(activity.unit)
     return [
@@ -118,11 +119,11 @@ def _maps(flight: Flight, activity: Activity, shown: list[int], note: str) -> Pl
     key.set_xticks([])
     key.yaxis.tick_right()
     key.yaxis.set_label_coords(6, 0.5)
-    caption = f"The track in the colour of the smoothed rate{note}; bright corners point to turns or places."
-    return canvas.finish(f"unit-{activity.unit}-map", "Rate on the map", caption)
+    caption = f"The track in the colour of the firing rate{note}; bright corners point to turns or places."
+    return canvas.finish(f"unit-{activity.unit}-map", "Firing rate map", caption)
 
 
-def _coloured_track(axes: Axes, points: Floats, shares: Floats, colours: Colormap) -> None:
+def _coloured_track(axes: Axes, points: Doubles, shares: Doubles, colours: Colormap) -> None:
     """Steps without a rate are pale, and those without a position are left out."""
     steps = np.stack([points[:-1], points[1:]], axis=1)
     levels = np.nan_to_num(np.clip(np.floor(shares[:-1] * LEVELS), 0, LEVELS - 1), nan=-1).astype(int)

@@ -8,18 +8,18 @@ from typing import TypeVar
 
 from matplotlib.axes import Axes
 
+from apicopter.arrays import Doubles
 from apicopter.plotting import INK, PALE
-from spikesort.report.thinning import Floats
 
 # The space between two rows, as a share of a row's height.
 GAP = 0.12
-Value = TypeVar("Value", float, Floats)
+Value = TypeVar("Value", float, Doubles)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Row:
     name: str
-    line: tuple[Floats, Floats]
+    line: tuple[Doubles, Doubles]
     span: tuple[float, float]
     """The values at the bottom and the top of the row."""
     ticks: Sequence[float]

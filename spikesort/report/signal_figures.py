@@ -6,11 +6,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import NDArray
 
+from apicopter.arrays import Doubles
 from apicopter.plotting import GREY, INK, PALE, legend, round_tick, unit_colour
 from spikesort.core.sorting import Noise, Sorting
 from spikesort.report.canvas import AMPLITUDE, Canvas, Plate, height_for
 from spikesort.report.rows import Row, stack
-from spikesort.report.thinning import Floats, finite, one_path, outline, spread
+from spikesort.report.thinning import finite, one_path, outline, spread
 
 ZOOM_S = 0.03
 MOST_GAPS = 300
@@ -85,7 +86,7 @@ def _traces(sorting: Sorting) -> list[Plate]:
     ]
 
 
-def _busiest_start_s(marks: dict[int, Floats], time_s: Floats) -> float:
+def _busiest_start_s(marks: dict[int, Doubles], time_s: Doubles) -> float:
     """The start of the close-up that shows the most units."""
     starts = np.linspace(time_s[0], max(time_s[-1] - ZOOM_S, time_s[0]), 200)
     units = np.zeros(len(starts))
@@ -95,7 +96,7 @@ def _busiest_start_s(marks: dict[int, Floats], time_s: Floats) -> float:
     return round(float(starts[units.argmax()]), 3)
 
 
-def _stack(canvas: Canvas, xlabel: str, x: Floats, traces: NDArray[np.float32], name: str) -> Axes:
+def _stack(canvas: Canvas, xlabel: str, x: Doubles, traces: NDArray[np.float32], name: str) -> Axes:
     """Draw traces one above the other, on one scale."""
     axes = canvas.axes(xlabel, AMPLITUDE)
     known = finite(traces)
@@ -111,7 +112,7 @@ def _stack(canvas: Canvas, xlabel: str, x: Floats, traces: NDArray[np.float32], 
     return axes
 
 
-def _mark(axes: Axes, marks: dict[int, Floats], *, numbered: bool) -> None:
+def _mark(axes: Axes, marks: dict[int, Doubles], *, numbered: bool) -> None:
     place = axes.get_xaxis_transform()
     axes.set_xlim(axes.get_xlim())
     for unit, times in marks.items():
@@ -133,14 +134,14 @@ def _mark(axes: Axes, marks: dict[int, Floats], *, numbered: bool) -> None:
 
 def _noise_over_time(sorting: Sorting) -> Plate:
     noise, canvas = sorting.noise, Canvas(2)
-    axes = canvas.axes("Time (s)", "Deviation (file units)")
+    axes = canvas.axes("Time (s)", "Noise \N{GREEK SMALL LETTER SIGMA} (file units)")
     _before_and_after(axes, noise.time_s, noise.before, noise.after, noise.cancelled)
     shade_gaps(axes, sorting)
     legend(axes)
     caption = (
-        "The noise in the spike band before and after cancellation, on a logarithmic scale."
+        "The MAD noise level in the spike band before and after cancellation, on a logarithmic scale."
         if noise.cancelled
-        else "One line for each wire, on a logarithmic scale; more noise hides more spikes."
+        else "The MAD noise level of each wire, on a logarithmic scale; more noise hides more spikes."
     )
     return canvas.finish("noise-time", "Noise over time", caption)
 
@@ -157,7 +158,7 @@ def _spectrum(noise: Noise) -> Plate:
 
 
 def _before_and_after(
-    axes: Axes, x: Floats, before: NDArray[np.float32], after: NDArray[np.float32], cancelled: bool
+    axes: Axes, x: Doubles, before: NDArray[np.float32], after: NDArray[np.float32], cancelled: bool
 ) -> None:
     """Draw decades on a linear axis, which spares the many ticks of a logarithmic one."""
     with np.errstate(divide="ignore", invalid="ignore"):

@@ -43,10 +43,15 @@ def _latency(unit: Unit, link: Link) -> str:
 
 MEASURES = (
     _measure("Spikes", "n_spikes", ",", "The number of spikes in the unit."),
-    _measure("Spikes/s", "rate_hz", ".1f", "Spikes per second of valid signal."),
-    _measure("SNR", "snr", ".1f", "The mean spike's peak over the noise's deviation, after cancellation."),
-    _measure("Too soon", "refractory_violations", ".2%", "Intervals shorter than the refractory period."),
-    _measure("Present", "presence", ".0%", "The share of the recording in which the unit fires."),
+    _measure("Firing rate (Hz)", "rate_hz", ".1f", "Spikes per second of valid signal."),
+    _measure("SNR", "snr", ".1f", "The mean waveform's peak over the MAD noise level, after cancellation."),
+    _measure(
+        "ISI violations",
+        "refractory_violations",
+        ".2%",
+        "The share of inter-spike intervals (ISIs) that are shorter than the refractory period.",
+    ),
+    _measure("Presence ratio", "presence", ".0%", "The share of the recording in which the unit fires."),
     _measure("Missed", "missed_fraction", ".1%", "The estimated share of the neuron's spikes that it lacks."),
     _measure(
         "False", "false_fraction", ".1%", "The estimated share of its spikes that are not the neuron's."
@@ -60,15 +65,21 @@ LINK = (
     ),
     Column(
         "r",
-        "The correlation of the smoothed rate with turning speed, at the best latency.",
+        "Pearson's correlation of the smoothed firing rate with turning speed, at the best latency.",
         lambda unit, link: f"{link.best.r:z.2f}" if link.best else UNKNOWN,
     ),
     Column(
         "p",
-        "How often chance gives such a link, allowing for the search over latencies and for the other units.",
+        "The larger p of circular-shift and phase-randomised surrogates. It allows for the search over "
+        "latencies, and is Bonferroni-corrected for the units tested. "
+        "≤ means that no surrogate reached the data.",
         lambda unit, link: p_value(link.best.p, link.best.p_at_floor) if link.best else UNKNOWN,
     ),
-    Column("Latency (s)", "The time from a turn to the change of rate, with its 95% interval.", _latency),
+    Column(
+        "Latency (s)",
+        "The time from a turn to the change of firing rate, with its 95% bootstrap interval.",
+        _latency,
+    ),
 )
 
 

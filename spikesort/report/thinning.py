@@ -5,10 +5,10 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-Floats = NDArray[np.float64]
+from apicopter.arrays import Doubles
 
 
-def outline(x: ArrayLike, y: ArrayLike, columns: int = 700) -> tuple[Floats, Floats]:
+def outline(x: ArrayLike, y: ArrayLike, columns: int = 700) -> tuple[Doubles, Doubles]:
     """A line through the lowest and highest value of each column, which looks like the whole line.
 
     A column with no value is NaN, so gaps stay open.
@@ -29,11 +29,11 @@ def spread(total: int, most: int) -> NDArray[np.intp]:
     return np.linspace(0, total - 1, min(total, most)).round().astype(np.intp)
 
 
-def one_path(rows: ArrayLike) -> Floats:
+def one_path(rows: ArrayLike) -> Doubles:
     """Join rows with NaN between them, since one broken line draws much faster than many lines."""
     return np.pad(np.asarray(rows, float), ((0, 0), (0, 1)), constant_values=np.nan).ravel()
 
 
-def finite(values: ArrayLike) -> Floats:
+def finite(values: ArrayLike) -> Doubles:
     array = np.asarray(values, float)
     return array[np.isfinite(array)]

@@ -42,9 +42,9 @@ def _rate_and_turning(sorting: Sorting, flight: Flight, activity: Activity, colu
     above.locator_params(axis="y", min_n_ticks=2)
     legend(above)
     caption = (
-        "The smoothed rate of a unit that follows turns rises or falls with each peak of turning below it."
+        "The smoothed firing rate of a unit that follows turns rises or falls with each peak of turning."
     )
-    return canvas.finish(f"unit-{activity.unit}-rate", "Rate and turning", caption)
+    return canvas.finish(f"unit-{activity.unit}-rate", "Firing rate and turning", caption)
 
 
 def _latencies(activity: Activity) -> Plate:
@@ -64,8 +64,8 @@ def _latencies(activity: Activity) -> Plate:
     against = (
         "signed turning speed (right is positive)" if link.turning == "signed" else "turning to either side"
     )
-    caption = f"The rate against {against}; a peak to the right of zero means that spikes follow the turn."
-    return canvas.finish(f"unit-{activity.unit}-latency", "Correlation over latencies", caption)
+    caption = f"Firing rate against {against}; a peak right of zero means that spikes follow the turn."
+    return canvas.finish(f"unit-{activity.unit}-latency", "Cross-correlation with turning", caption)
 
 
 def _tuning(flight: Flight, activity: Activity) -> Plate:
@@ -90,9 +90,9 @@ def _tuning(flight: Flight, activity: Activity) -> Plate:
     axes.set_ylim(0, 1.15 * float((y + error).max(initial=0)) or 1)
     when = f"{abs(latency_s):.2f} s {'after' if latency_s > 0 else 'before'}" if latency_s else "at"
     caption = (
-        f"The mean rate {when} each turning speed, with the error of counting alone; flat means no link."
+        f"The mean firing rate {when} each turning speed, with Poisson standard errors; flat means no link."
     )
-    return canvas.finish(f"unit-{activity.unit}-tuning", "Rate against turning", caption)
+    return canvas.finish(f"unit-{activity.unit}-tuning", "Tuning curve for turning", caption)
 
 
 def _found(unit: int, detection: Detection) -> Plate:
@@ -103,9 +103,7 @@ def _found(unit: int, detection: Detection) -> Plate:
     axes.errorbar(detection.turn_deg_s, found, error, fmt="o-", ms=3.5, color=unit_colour(unit))
     axes.margins(x=0.06)
     axes.set_ylim(0, 106)
-    caption = (
-        "Copies of the spike were added to the real signal; a line that falls means that turns hide spikes."
-    )
+    caption = "Template copies were injected into the signal; a falling line means that turns hide spikes."
     return canvas.finish(f"unit-{unit}-found", "Check: spikes found in turns", caption)
 
 

@@ -1,4 +1,4 @@
-"""The evidence that a unit is one neuron: its shape, its intervals and its size over time."""
+"""The evidence that a unit is one neuron: its waveform, its ISIs and its amplitude over time."""
 
 from __future__ import annotations
 
@@ -7,24 +7,25 @@ import math
 import numpy as np
 from matplotlib.axes import Axes
 
+from apicopter.arrays import Doubles
 from apicopter.plotting import GREY, INK, PALE, legend, unit_colour
 from spikesort.core.sorting import Sorting, Unit
 from spikesort.report.canvas import AMPLITUDE, Canvas, Plate
 from spikesort.report.signal_figures import shade_gaps, signal_name
-from spikesort.report.thinning import Floats, finite, one_path, spread
+from spikesort.report.thinning import finite, one_path, spread
 
 MOST_EXAMPLES, MOST_DOTS = 40, 1000
 # The histogram's span, 0.1 ms to 10 s, in powers of ten milliseconds.
-INTERVAL_EDGES = np.linspace(-1, 4, 101)
+ISI_EDGES = np.linspace(-1, 4, 101)
 
 
 def unit_plates(sorting: Sorting, unit: Unit, refractory_ms: float) -> list[Plate]:
     if not sorting.has_signal:
-        return [_intervals(unit, refractory_ms)]
-    return [_waveform(sorting, unit), _intervals(unit, refractory_ms), _amplitudes(sorting, unit)]
+        return [_isi_histogram(unit, refractory_ms)]
+    return [_waveform(sorting, unit), _isi_histogram(unit, refractory_ms), _amplitudes(sorting, unit)]
 
 
-def waveform_axes(canvas: Canvas, sorting: Sorting, unit: Unit) -> tuple[Axes, Floats]:
+def waveform_axes(canvas: Canvas, sorting: Sorting, unit: Unit) -> tuple[Axes, Doubles]:
     """Axes with the signals side by side, and where each sample lies on them, (signals, samples)."""
     axes = canvas.axes("Time from the peak (ms)", AMPLITUDE)
     signals = unit.waveform.shape[1]
@@ -55,39 +56,39 @@ def _waveform(sorting: Sorting, unit: Unit) -> Plate:
             0.3 * (high - low), 3 * float(np.median(np.abs(examples - unit.waveform))) if len(rows) else 0
         )
         axes.set_ylim(low - margin, high + margin)
-    caption = "The single spikes of one neuron form one bundle around their mean, which is black."
+    caption = "The snippets of one neuron form one bundle around its mean waveform, which is black."
     return canvas.finish(f"unit-{unit.id}-waveform", "Waveform", caption)
 
 
-def _intervals(unit: Unit, refractory_ms: float) -> Plate:
+def _isi_histogram(unit: Unit, refractory_ms: float) -> Plate:
     canvas = Canvas()
-    axes = canvas.axes("Interval between spikes (ms)", "Intervals (count)")
-    decades = np.log10(np.maximum(np.diff(unit.times_s) * 1000, 10 ** INTERVAL_EDGES[0]))
-    counts, _ = np.histogram(decades, INTERVAL_EDGES)
+    axes = canvas.axes("Inter-spike interval (ms)", "ISIs (count)")
+    decades = np.log10(np.maximum(np.diff(unit.times_s) * 1000, 10 ** ISI_EDGES[0]))
+    counts, _ = np.histogram(decades, ISI_EDGES)
     axes.axvspan(
         -1, np.log10(refractory_ms), color=PALE, lw=0, label=f"Refractory period, {refractory_ms:g} ms"
     )
-    axes.fill_between(INTERVAL_EDGES, np.append(counts, 0), step="post", color=unit_colour(unit.id), lw=0)
+    axes.fill_between(ISI_EDGES, np.append(counts, 0), step="post", color=unit_colour(unit.id), lw=0)
     axes.set_xticks(range(-1, 4), ["0.1", "1", "10", "100", "1000"])
     axes.set_ylim(0, max(1.05 * counts.max(), 4))
     legend(axes)
-    caption = "One neuron leaves the shaded part almost empty, and a peak just after it means bursts."
-    return canvas.finish(f"unit-{unit.id}-intervals", "Intervals", caption)
+    caption = "One neuron has almost no ISI violations (shaded). A peak just after them means bursts."
+    return canvas.finish(f"unit-{unit.id}-intervals", "ISI histogram", caption)
 
 
 def _amplitudes(sorting: Sorting, unit: Unit) -> Plate:
     canvas = Canvas()
-    axes = canvas.axes("Time (s)", "Size (mean spike = 1)")
+    axes = canvas.axes("Time (s)", "Amplitude (mean = 1)")
     shown = spread(len(unit.times_s), MOST_DOTS)
     # Strokes of almost no length with round ends make dots in a quarter of the bytes of markers.
     x = one_path(np.add.outer(unit.times_s[shown], [0, sorting.duration_s / 5000]))
     y = one_path(np.add.outer(unit.amplitudes[shown], [0, 0]))
     axes.plot(x, y, color=unit_colour(unit.id), lw=1.6, solid_capstyle="round", snap=False)
     axes.axhline(1, color=GREY, lw=0.6)
-    sizes = finite(unit.amplitudes)
-    axes.set_ylim(0, max(1.6, 1.1 * float(np.quantile(sizes, 0.995)) if len(sizes) else 0))
+    amplitudes = finite(unit.amplitudes)
+    axes.set_ylim(0, max(1.6, 1.1 * float(np.quantile(amplitudes, 0.995)) if len(amplitudes) else 0))
     shade_gaps(axes, sorting)
     legend(axes)
     which = "Every spike" if len(shown) == len(unit.times_s) else f"{len(shown):,} of the spikes"
     caption = f"{which}; a band that is cut off below means that spikes are missed."
-    return canvas.finish(f"unit-{unit.id}-amplitude", "Size over time", caption)
+    return canvas.finish(f"unit-{unit.id}-amplitude", "Amplitude over time", caption)

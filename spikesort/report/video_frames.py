@@ -89,9 +89,9 @@ class Frames:
 
     def _draw_strip(self, rates: dict[str, tuple[Series, Series]]) -> None:
         first_s, last_s = self._times_s[[0, -1]]
-        for (name, (time_s, rate_hz)), colour in zip(rates.items(), cycle(UNIT_COLOURS)):
+        for (name, (time_s, firing_rate_hz)), colour in zip(rates.items(), cycle(UNIT_COLOURS)):
             shown = (time_s >= first_s - 1) & (time_s <= last_s + 1)
-            self._strip.plot(time_s[shown], rate_hz[shown], color=colour, linewidth=1, label=name)
+            self._strip.plot(time_s[shown], firing_rate_hz[shown], color=colour, linewidth=1, label=name)
         if rates:
             self._strip.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=len(rates), borderaxespad=0)
         else:

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from apicopter.arrays import Doubles
 from spikesort.simulate.scenario import FULL_TURN_DEG_S, Neuron
-from spikesort.simulate.signals import Floats, Stretch, Wander
+from spikesort.simulate.signals import Stretch, Wander
 
 # Within a burst, the mean wait from the end of the refractory period to the next spike.
 BURST_WAIT_S = 2e-3
@@ -24,7 +25,7 @@ class Firing:
         # The number of spikes so far in a burst whose next spike is due at `ready_s`, or else 0.
         self.in_burst = 0
 
-    def advance(self, stretch: Stretch) -> tuple[Floats, Floats]:
+    def advance(self, stretch: Stretch) -> tuple[Doubles, Doubles]:
         """The start of each spike in the stretch, and its size relative to the usual one."""
         neuron, knots_s = self.neuron, stretch.knots_s
         summed = np.concatenate([[0], np.cumsum(self._hazard_hz(stretch) * np.diff(knots_s))])
@@ -52,7 +53,7 @@ class Firing:
             self.in_burst = 0
             self.owed = self.rng.exponential()
 
-    def _hazard_hz(self, stretch: Stretch) -> Floats:
+    def _hazard_hz(self, stretch: Stretch) -> Doubles:
         """For each step, the rate at which a ready cell starts a burst or a lone spike."""
         neuron = self.neuron
         middles_s = (stretch.knots_s[:-1] + stretch.knots_s[1:]) / 2
@@ -63,12 +64,12 @@ class Firing:
         self.past_s, self.past_turn = past_s[oldest:-1], past_turn[oldest:-1]
 
         mood = np.exp(neuron.rate_wander * self.rate_wander(middles_s) - neuron.rate_wander**2 / 2)
-        rate_hz = neuron.rate_hz * mood * np.maximum(1 + neuron.turn_gain * turn, 0)
-        rate_hz *= 1 + neuron.light_gain * stretch.light
+        firing_rate_hz = neuron.rate_hz * mood * np.maximum(1 + neuron.turn_gain * turn, 0)
+        firing_rate_hz *= 1 + neuron.light_gain * stretch.light
         # Make up for the time that the cell spends refractory or bursting, so that it has the stated rate.
-        busy = rate_hz * (neuron.refractory_ms / 1000 + neuron.burstiness * BURST_WAIT_S)
-        return rate_hz * (1 - neuron.burstiness) / np.maximum(1 - busy, 0.05)
+        busy = firing_rate_hz * (neuron.refractory_ms / 1000 + neuron.burstiness * BURST_WAIT_S)
+        return firing_rate_hz * (1 - neuron.burstiness) / np.maximum(1 - busy, 0.05)
 
-    def _slow_size(self, times_s: Floats) -> Floats:
+    def _slow_size(self, times_s: Doubles) -> Doubles:
         size = 1 + self.neuron.size_drift * self.size_wander(times_s)
         return size if self.neuron.fade_s is None else size * np.interp(times_s, self.neuron.fade_s, (1, 0))

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from apicopter.arrays import Doubles
 from apicopter.progress import Progress, silent
 from spikesort.core.recording import Recording
 from spikesort.core.track import Track
 from spikesort.simulate.route import STEP_S, Route, fly
 from spikesort.simulate.scenario import Scenario
-from spikesort.simulate.signals import Floats
 from spikesort.simulate.stream import Rig
 
 # The field of Paffhausen et al. 2021, section 2.2.3, as latitude and longitude.
@@ -27,7 +27,7 @@ class Simulation:
     """Whole counts of a 16-bit converter, clipped at its rails."""
     track: Track
     """On the recording's time."""
-    spikes_s: tuple[Floats, ...]
+    spikes_s: tuple[Doubles, ...]
     """The time of each spike's peak, for each of the scenario's neurons."""
 
 

@@ -5,8 +5,9 @@ from __future__ import annotations
 import numpy as np
 from scipy import signal
 
+from apicopter.arrays import Doubles
 from spikesort.simulate.scenario import FULL_TURN_DEG_S, HOVER_THROTTLE
-from spikesort.simulate.signals import USABLE_BAND, Filter, Floats, Stretch, Wander, amplifier, noise_gain
+from spikesort.simulate.signals import USABLE_BAND, Filter, Stretch, Wander, amplifier, noise_gain
 
 # A 14-pole motor with a 13-inch propeller hovers near 4400 rpm, with 7 electrical cycles a revolution.
 HOVER_ELECTRICAL_HZ = 4400 / 60 * 7
@@ -15,7 +16,7 @@ HARMONICS = (1, 5, 6, 7, 11, 12, 13, 17, 18, 19)
 # To yaw, one diagonal pair of motors speeds up and the other slows down, by this share in a full turn.
 YAW_SPLIT = 0.07
 SPIN = (1, -1, 1, -1)
-# Relative deviation of each motor's speed as the autopilot holds the attitude.
+# Relative standard deviation of each motor's speed as the autopilot holds the attitude.
 SPEED_WANDER = 0.015
 # The top of a motor's range over its speed in hover. Harmonics that would alias there are left out.
 TOP_SPEED = 1.3
@@ -27,31 +28,31 @@ CYCLE, TABLE_SIZE = 1 << PHASE_BITS, 1 << TABLE_BITS
 
 
 class Motors:
-    """Scaled so that the sum of all sources has deviation 1 in hover, once it has passed `response`."""
+    """Scaled so that the sum of all sources has unit variance in hover, once it has passed `response`."""
 
-    def __init__(self, rng: np.random.Generator, rate_hz: float, response: Floats) -> None:
-        self.rate_hz = rate_hz
+    def __init__(self, rng: np.random.Generator, sampling_rate_hz: float, response: Doubles) -> None:
+        self.sampling_rate_hz = sampling_rate_hz
         self.wanders = [Wander(rng, 0.7, 15) for _ in SPIN]
         self.phases = rng.integers(CYCLE, size=len(SPIN))
-        chain = np.vstack([response, amplifier(rate_hz)])
+        chain = np.vstack([response, amplifier(sampling_rate_hz)])
         self.cycles = [self._cycle(rng, chain) for _ in SPIN]
         # Capacitive pickup of the switching edges rises with frequency.
-        edges = signal.butter(1, 1000, "highpass", fs=rate_hz, output="sos")
+        edges = signal.butter(1, 1000, "highpass", fs=sampling_rate_hz, output="sos")
         self.edges = Filter(edges)
         self.switching_size = np.sqrt(SWITCHING_POWER) / noise_gain(edges, chain)
         self.rng = rng
 
-    def _cycle(self, rng: np.random.Generator, chain: Floats) -> Floats:
+    def _cycle(self, rng: np.random.Generator, chain: Doubles) -> Doubles:
         """One electrical cycle of one motor's field."""
         orders = np.array(HARMONICS)
-        orders = orders[orders * HOVER_ELECTRICAL_HZ * TOP_SPEED < USABLE_BAND * self.rate_hz]
+        orders = orders[orders * HOVER_ELECTRICAL_HZ * TOP_SPEED < USABLE_BAND * self.sampling_rate_hz]
         sizes = rng.uniform(0.6, 1.4, len(orders)) / orders**0.7
-        _, gains = signal.sosfreqz(chain, orders * HOVER_ELECTRICAL_HZ, fs=self.rate_hz)
+        _, gains = signal.sosfreqz(chain, orders * HOVER_ELECTRICAL_HZ, fs=self.sampling_rate_hz)
         sizes *= np.sqrt((1 - SWITCHING_POWER) / len(SPIN) / np.sum(np.abs(sizes * gains) ** 2 / 2))
         angles = np.outer(np.arange(TABLE_SIZE) * (2 * np.pi / TABLE_SIZE), orders)
         return np.sin(angles + rng.uniform(0, 2 * np.pi, len(orders))) @ sizes
 
-    def advance(self, stretch: Stretch) -> Floats:
+    def advance(self, stretch: Stretch) -> Doubles:
         """The field of each motor, then the switching noise: (5, frames)."""
         load = stretch.throttle / HOVER_THROTTLE
         turn = np.clip(stretch.turn_deg_s / FULL_TURN_DEG_S, -2, 2)
@@ -60,7 +61,7 @@ class Motors:
             # Thrust, and with it the current, goes with the square of the speed.
             speed = np.sqrt(load) * (1 + spin * YAW_SPLIT * turn)
             speed *= 1 + SPEED_WANDER * self.wanders[motor](stretch.knots_s)
-            steps = stretch.per_frame(speed * (HOVER_ELECTRICAL_HZ * CYCLE / self.rate_hz))
+            steps = stretch.per_frame(speed * (HOVER_ELECTRICAL_HZ * CYCLE / self.sampling_rate_hz))
             phase = (self.phases[motor] + np.cumsum(steps.astype(np.int64))) & (CYCLE - 1)
             self.phases[motor] = phase[-1]
             fields[motor] = self.cycles[motor][phase >> (PHASE_BITS - TABLE_BITS)]

@@ -4,34 +4,35 @@ from __future__ import annotations
 
 import numpy as np
 
+from apicopter.arrays import Doubles
 from spikesort.simulate.motors import SPIN, Motors
 from spikesort.simulate.scenario import FULL_TURN_DEG_S, NOISE_COUNTS, Interference
-from spikesort.simulate.signals import Filter, Floats, Overlay, Stretch, Wander, amplifier, noise_gain
+from spikesort.simulate.signals import Filter, Overlay, Stretch, Wander, amplifier, noise_gain
 
 # A wire of 300 kΩ into 100 pF of cable and input has its corner near here.
 ELECTRODE_CORNER_HZ = 5000.0
-# `Interference.level` compares the noise's peaks, at this many deviations, with a spike of SNR 10.
-PEAK_DEVIATIONS = 3.0
+# `Interference.level` compares the noise's peaks, at this many sigma, with a spike of SNR 10.
+PEAK_SIGMA = 3.0
 TYPICAL_SPIKE_COUNTS = 10 * NOISE_COUNTS
-# Discharges range over these sizes, in deviations of a wire's own noise, and these decay times.
+# Discharges range over these sizes, in units of a wire's noise level, and these decay times.
 DISCHARGE_SIZES = (20.0, 600.0)
 DISCHARGE_DECAYS_S = (0.05e-3, 0.6e-3)
 
 
-def low_pass(corner_hz: float, rate_hz: float) -> Floats:
-    pole = np.exp(-2 * np.pi * corner_hz / rate_hz)
+def low_pass(corner_hz: float, sampling_rate_hz: float) -> Doubles:
+    pole = np.exp(-2 * np.pi * corner_hz / sampling_rate_hz)
     return np.array([[1 - pole, 0, 0, 1, -pole, 0]])
 
 
 class Electrode:
     """A gain and an RC low-pass, both of which drift."""
 
-    def __init__(self, rng: np.random.Generator, gain: float, response: Floats, drift: float) -> None:
+    def __init__(self, rng: np.random.Generator, gain: float, response: Doubles, drift: float) -> None:
         self.gain, self.drift = gain, drift
         self.once, self.twice = Filter(response), Filter(response)
         self.gain_wander, self.corner_wander = Wander(rng, 100, 900), Wander(rng, 100, 900)
 
-    def __call__(self, field: Floats, stretch: Stretch) -> Floats:
+    def __call__(self, field: Doubles, stretch: Stretch) -> Doubles:
         passed = self.once(field)
         # To first order, moving the corner of a low-pass H by a share d adds d H (1 - H).
         shift = stretch.per_frame(self.drift * self.corner_wander(stretch.knots_s))
@@ -42,19 +43,21 @@ class Electrode:
 class Discharges:
     """Sudden steps of charge that die away. Each hits the wires unequally, so that it does not cancel."""
 
-    def __init__(self, rng: np.random.Generator, per_second: float, wires: int, rate_hz: float) -> None:
+    def __init__(
+        self, rng: np.random.Generator, per_second: float, wires: int, sampling_rate_hz: float
+    ) -> None:
         self.chance_rng, self.shape_rng = rng.spawn(2)
         self.per_second, self.wires = per_second, wires
-        self.time_s = np.arange(int(8 * DISCHARGE_DECAYS_S[1] * rate_hz)) / rate_hz
+        self.time_s = np.arange(int(8 * DISCHARGE_DECAYS_S[1] * sampling_rate_hz)) / sampling_rate_hz
         self.overlay = Overlay(wires, len(self.time_s))
 
-    def advance(self, stretch: Stretch) -> Floats:
+    def advance(self, stretch: Stretch) -> Doubles:
         chance, place = self.chance_rng.random((len(stretch.counts), 2)).T
         struck = (chance < self.per_second * np.diff(stretch.knots_s)) & (stretch.throttle[1:] > 0)
         firsts = (np.cumsum(stretch.counts) - stretch.counts + place * stretch.counts).astype(int)
         return self.overlay(stretch.frames, [(first, self._shape()) for first in firsts[struck]])
 
-    def _shape(self) -> Floats:
+    def _shape(self) -> Doubles:
         rng = self.shape_rng
         size = NOISE_COUNTS * np.exp(rng.uniform(*np.log(DISCHARGE_SIZES))) * rng.choice((-1, 1))
         decay = np.exp(-self.time_s / rng.uniform(*DISCHARGE_DECAYS_S))
@@ -64,24 +67,26 @@ class Discharges:
 class Pickup:
     """All that the running copter adds to the wires, after the amplifier, in converter counts."""
 
-    def __init__(self, rng: np.random.Generator, noise: Interference, wires: int, rate_hz: float) -> None:
+    def __init__(
+        self, rng: np.random.Generator, noise: Interference, wires: int, sampling_rate_hz: float
+    ) -> None:
         motor_rng, discharge_rng, self.vibration_rng = rng.spawn(3)
         self.noise, self.wires = noise, wires
-        self.size = noise.level * TYPICAL_SPIKE_COUNTS / PEAK_DEVIATIONS
-        self.motors = Motors(motor_rng, rate_hz, low_pass(ELECTRODE_CORNER_HZ, rate_hz))
+        self.size = noise.level * TYPICAL_SPIKE_COUNTS / PEAK_SIGMA
+        self.motors = Motors(motor_rng, sampling_rate_hz, low_pass(ELECTRODE_CORNER_HZ, sampling_rate_hz))
         spread = np.linspace(-0.5, 0.5, wires) if wires > 1 else np.zeros(1)
         gains = 1 + noise.gain_mismatch * rng.permutation(spread)
         corners_hz = ELECTRODE_CORNER_HZ * (1 + noise.corner_mismatch * rng.permutation(spread))
         self.electrodes = [
-            Electrode(rng, self.size * gain, low_pass(corner_hz, rate_hz), noise.drift)
+            Electrode(rng, self.size * gain, low_pass(corner_hz, sampling_rate_hz), noise.drift)
             for gain, corner_hz in zip(gains, corners_hz, strict=True)
         ]
         self.paths = 1 + noise.leak * rng.standard_normal((wires, len(SPIN) + 1))
-        self.discharges = Discharges(discharge_rng, noise.discharges_hz, wires, rate_hz)
-        self.amplifier = Filter(amplifier(rate_hz), wires)
-        self.white_size = NOISE_COUNTS / noise_gain(amplifier(rate_hz))
+        self.discharges = Discharges(discharge_rng, noise.discharges_hz, wires, sampling_rate_hz)
+        self.amplifier = Filter(amplifier(sampling_rate_hz), wires)
+        self.white_size = NOISE_COUNTS / noise_gain(amplifier(sampling_rate_hz))
 
-    def advance(self, stretch: Stretch) -> Floats:
+    def advance(self, stretch: Stretch) -> Doubles:
         """(wires, frames)."""
         fields = np.einsum("ws,sf->wf", self.paths, self.motors.advance(stretch))
         total = self.discharges.advance(stretch) + self._vibration(stretch)
@@ -89,7 +94,7 @@ class Pickup:
             total[wire] += electrode(fields[wire], stretch)
         return self.amplifier(total)
 
-    def _vibration(self, stretch: Stretch) -> Floats:
+    def _vibration(self, stretch: Stretch) -> Doubles:
         """Noise of each wire's own, which brings its total to the stated rise."""
         turn = np.minimum(np.abs(stretch.turn_deg_s) / FULL_TURN_DEG_S, 2) * (stretch.throttle > 0)
         size = self.white_size * np.sqrt((1 + self.noise.turn_rise * turn) ** 2 - 1)

@@ -7,8 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from apicopter.arrays import Doubles
 from spikesort.simulate.scenario import FULL_TURN_DEG_S, HOVER_THROTTLE, Scenario
-from spikesort.simulate.signals import Floats, Wander
+from spikesort.simulate.signals import Wander
 
 STEP_S = 0.05
 # Speed, height and the reach beyond the feeder are those of Paffhausen et al. 2021, section 2.2.4.
@@ -20,7 +21,7 @@ CLIMB_M_S = 2.5
 SPIN_UP_S = 1.0
 # The autopilot asks for this turning speed per degree of heading error, and the copter follows with a lag.
 HEADING_GAIN_HZ, TURN_LAG_S = 1.2, 0.2
-# Deviations that the wind gives to the speed over ground, as a share, and to the heading.
+# Standard deviations that the wind gives to the speed over ground, as a share, and to the heading.
 WIND_SPEED, WIND_HEADING_DEG = 0.08, 2.0
 
 
@@ -28,12 +29,12 @@ WIND_SPEED, WIND_HEADING_DEG = 0.08, 2.0
 class Route:
     """The copter's state every `STEP_S` from time 0, with positions relative to the feeder."""
 
-    east_m: Floats
-    north_m: Floats
-    alt_m: Floats
-    yaw_deg: Floats
-    turn_deg_s: Floats
-    throttle: Floats
+    east_m: Doubles
+    north_m: Doubles
+    alt_m: Doubles
+    yaw_deg: Doubles
+    turn_deg_s: Doubles
+    throttle: Doubles
 
 
 def fly(scenario: Scenario, rng: np.random.Generator) -> Route:
@@ -63,7 +64,7 @@ def fly(scenario: Scenario, rng: np.random.Generator) -> Route:
     )
 
 
-def _cruise(rng: np.random.Generator, rounds: int, steps: int | None) -> Floats:
+def _cruise(rng: np.random.Generator, rounds: int, steps: int | None) -> Doubles:
     """Steer from corner to corner for so many steps, or else rounds: east, north and unwrapped yaw."""
     corners = [(far * math.sin(math.radians(to)), far * math.cos(math.radians(to))) for to, far in CORNERS]
     gusts, veers = Wander(rng, 20, 300), Wander(rng, 3, 30)

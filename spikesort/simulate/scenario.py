@@ -10,7 +10,7 @@ from apicopter.errors import InputError
 FULL_TURN_DEG_S = 45.0
 # The throttle, from 0 to 1, at which the copter hovers and the motor noise has its stated size.
 HOVER_THROTTLE = 0.5
-# The deviation of one wire's own noise, in converter counts. Sizes of spikes and motor noise follow from it.
+# One wire's own noise level, in converter counts. Sizes of spikes and motor noise follow from it.
 NOISE_COUNTS = 8.0
 
 
@@ -25,7 +25,7 @@ def require(owner: object, **limits: tuple[float, float]) -> None:
 @dataclass(frozen=True, kw_only=True)
 class Neuron:
     snr: float = 10.0
-    """The spike's peak over the noise's deviation, in straight flight after ideal cancellation."""
+    """The spike's peak over the noise level, in straight flight after ideal cancellation."""
     sign: int = -1
     """The direction of the main peak, on a wire with a positive share."""
     width_ms: float = 0.3
@@ -39,7 +39,7 @@ class Neuron:
     rate_hz: float = 10.0
     """The mean rate in straight flight."""
     rate_wander: float = 0.25
-    """Relative deviation of the rate over seconds to a minute, unrelated to the flight."""
+    """Relative standard deviation of the rate over seconds to a minute, unrelated to the flight."""
     refractory_ms: float = 4.0
     turn_gain: float = 0.0
     """A full turn, to either side, multiplies the rate by 1 plus this."""
@@ -51,9 +51,9 @@ class Neuron:
     burst_shrink: float = 0.33
     """The share of their size that the late spikes of a burst lose."""
     size_jitter: float = 0.03
-    """Relative deviation of size from spike to spike."""
+    """Relative standard deviation of size from spike to spike."""
     size_drift: float = 0.03
-    """Relative deviation of size over minutes."""
+    """Relative standard deviation of size over minutes."""
     fade_s: tuple[float, float] | None = None
     """The spikes shrink to nothing between these two times. The cell goes on firing."""
 
@@ -73,13 +73,13 @@ class Interference:
     """What the running motors put on the wires."""
 
     level: float = 100.0
-    """The noise's peaks (3 deviations) in hover, over a spike of SNR 10. Paffhausen et al. 2021 saw 100."""
+    """The noise's peaks (3 sigma) in hover, over a spike of SNR 10. Paffhausen et al. 2021 saw 100."""
     gain_mismatch: float = 0.1
     """The relative difference between the highest and the lowest of the electrodes' gains."""
     corner_mismatch: float = 0.2
     """The same for the corner frequencies of their RC responses."""
     drift: float = 0.01
-    """Relative deviation of each electrode's gain and corner over minutes."""
+    """Relative standard deviation of each electrode's gain and corner over minutes."""
     leak: float = 0.0005
     """The share of the motors' field that reaches each wire on a path of its own, and so cannot cancel."""
     turn_rise: float = 0.25

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import linear_sum_assignment
 
-from spikesort.simulate.signals import Floats
+from apicopter.arrays import Doubles
 
 TOLERANCE_S = 0.4e-3
 # A sorter may time a spike by another lobe than the truth does, which shifts its whole train by up to this.
@@ -43,12 +43,12 @@ def score(true_s: Sequence[ArrayLike], sorted_s: Sequence[ArrayLike]) -> tuple[S
     return tuple(scores)
 
 
-def _compare(truth: Floats, train: Floats, unit: int) -> Score:
+def _compare(truth: Doubles, train: Doubles, unit: int) -> Score:
     hits = _count_hits(truth.tolist(), (train - _offset_s(truth, train)).tolist())
     return Score(unit=unit, hits=hits, misses=len(truth) - hits, false=len(train) - hits)
 
 
-def _offset_s(truth: Floats, train: Floats) -> float:
+def _offset_s(truth: Doubles, train: Doubles) -> float:
     """The median lag from true spikes to the sorted spikes next to them."""
     if not len(train):
         return 0.0

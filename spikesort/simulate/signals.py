@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import signal
 
-Floats = NDArray[np.float64]
+from apicopter.arrays import Doubles
 
 # The amplifier's band (Paffhausen et al. 2021, figure 3).
 AMPLIFIER_HZ = (300.0, 10_000.0)
@@ -21,14 +21,14 @@ USABLE_BAND = 0.45
 class Stretch:
     """A run of control steps, and the frames that fall into it."""
 
-    knots_s: Floats
+    knots_s: Doubles
     """The start of the first step, then the end of each."""
-    turn_deg_s: Floats
-    throttle: Floats
+    turn_deg_s: Doubles
+    throttle: Doubles
     first_frame: int
     counts: NDArray[np.int64]
     """Frames in each step."""
-    rate_hz: float
+    sampling_rate_hz: float
     light: bool = False
     """Whether a lamp shines on the bee."""
 
@@ -36,20 +36,20 @@ class Stretch:
     def frames(self) -> int:
         return int(self.counts.sum())
 
-    def per_frame(self, at_knots: Floats) -> Floats:
+    def per_frame(self, at_knots: Doubles) -> Doubles:
         """Interpolate values at the knots to every frame."""
         return np.interp(*self._frames_and_edges, at_knots)
 
     @cached_property
-    def _frames_and_edges(self) -> tuple[Floats, Floats]:
+    def _frames_and_edges(self) -> tuple[Doubles, Doubles]:
         return np.arange(self.frames, dtype=float), np.concatenate([[0.0], np.cumsum(self.counts)])
 
 
 class Clock:
     """Turns successive controls into stretches. Each control value holds at the end of its step."""
 
-    def __init__(self, rate_hz: float, step_s: float) -> None:
-        self.rate_hz, self.step_s = rate_hz, step_s
+    def __init__(self, sampling_rate_hz: float, step_s: float) -> None:
+        self.sampling_rate_hz, self.step_s = sampling_rate_hz, step_s
         self.steps = 0
         self.last = (0.0, 0.0)
 
@@ -58,16 +58,16 @@ class Clock:
         if turn.ndim != 1 or not len(turn) or not (np.isfinite(turn).all() and np.isfinite(power).all()):
             raise ValueError("turning speed and throttle must be finite numbers, one for each step")
         knots_s = (self.steps + np.arange(len(turn) + 1, dtype=float)) * self.step_s
-        edges = np.round(knots_s * self.rate_hz).astype(np.int64)
+        edges = np.round(knots_s * self.sampling_rate_hz).astype(np.int64)
         turn = np.concatenate([[self.last[0]], turn])
         power = np.concatenate([[self.last[1]], np.clip(power, 0, 1)])
         self.steps += len(turn) - 1
         self.last = (turn[-1], power[-1])
-        return Stretch(knots_s, turn, power, int(edges[0]), np.diff(edges), self.rate_hz, light)
+        return Stretch(knots_s, turn, power, int(edges[0]), np.diff(edges), self.sampling_rate_hz, light)
 
 
 class Wander:
-    """A smooth random function of time with deviation 1, made of periods between two limits."""
+    """A smooth random function of time with standard deviation 1, made of periods between two limits."""
 
     def __init__(
         self, rng: np.random.Generator, shortest_s: float, longest_s: float, terms: int = 16
@@ -75,7 +75,7 @@ class Wander:
         self.speeds = 2 * np.pi / np.exp(rng.uniform(np.log(shortest_s), np.log(longest_s), terms))
         self.phases = rng.uniform(0, 2 * np.pi, terms)
 
-    def __call__(self, time_s: Floats) -> Floats:
+    def __call__(self, time_s: Doubles) -> Doubles:
         waves = np.sin(np.multiply.outer(time_s, self.speeds) + self.phases)
         return waves.sum(axis=-1) * np.sqrt(2 / len(self.speeds))
 
@@ -87,24 +87,24 @@ class Filter:
         self.sections = np.atleast_2d(np.asarray(sections, float))
         self.state = np.zeros((len(self.sections), *rows, 2))
 
-    def __call__(self, samples: NDArray[np.floating]) -> Floats:
+    def __call__(self, samples: NDArray[np.floating]) -> Doubles:
         # The offset keeps the state of a filter that rings out in silence away from slow subnormal numbers.
-        filtered: Floats = samples + 1e-20
+        filtered: Doubles = samples + 1e-20
         # On a live copter's short stretches, sosfilt would spend longer on its checks than on the samples.
         for section, state in zip(self.sections, self.state, strict=True):
             filtered, state[:] = signal.lfilter(section[:3], section[3:], filtered, zi=state)
         return filtered
 
 
-def amplifier(rate_hz: float) -> Floats:
+def amplifier(sampling_rate_hz: float) -> Doubles:
     """A coupling capacitor and an active low-pass, as second-order sections."""
-    coupling = signal.butter(1, AMPLIFIER_HZ[0], "highpass", fs=rate_hz, output="sos")
-    top_hz = min(AMPLIFIER_HZ[1], USABLE_BAND * rate_hz)
-    return np.vstack([coupling, signal.butter(2, top_hz, fs=rate_hz, output="sos")])
+    coupling = signal.butter(1, AMPLIFIER_HZ[0], "highpass", fs=sampling_rate_hz, output="sos")
+    top_hz = min(AMPLIFIER_HZ[1], USABLE_BAND * sampling_rate_hz)
+    return np.vstack([coupling, signal.butter(2, top_hz, fs=sampling_rate_hz, output="sos")])
 
 
-def noise_gain(*stages: Floats) -> float:
-    """The deviation that white noise of deviation 1 has after these filters."""
+def noise_gain(*stages: Doubles) -> float:
+    """The standard deviation that white noise of unit variance has after these filters."""
     return float(np.linalg.norm(signal.sosfilt(np.vstack(stages), signal.unit_impulse(4096))))
 
 
@@ -114,7 +114,7 @@ class Overlay:
     def __init__(self, wires: int, span: int) -> None:
         self.tail = np.zeros((wires, span + 1))
 
-    def __call__(self, frames: int, events: list[tuple[int, Floats]]) -> Floats:
+    def __call__(self, frames: int, events: list[tuple[int, Doubles]]) -> Doubles:
         """Each event is its first frame in this stretch and its samples, (wires, at most `span`)."""
         total = np.zeros((len(self.tail), frames + self.tail.shape[1]))
         total[:, : self.tail.shape[1]] = self.tail

@@ -8,10 +8,11 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from apicopter.arrays import Doubles
 from spikesort.simulate.brain import Brain
 from spikesort.simulate.pickup import TYPICAL_SPIKE_COUNTS, Pickup
 from spikesort.simulate.scenario import Interference, Scenario
-from spikesort.simulate.signals import Clock, Floats
+from spikesort.simulate.signals import Clock
 
 # Where the amplifier's output rests on each wire, relative to the converter's middle, is within this.
 OFFSET_COUNTS = 200.0
@@ -32,7 +33,7 @@ class Rig:
 
     def advance(
         self, turn_deg_s: ArrayLike, throttle: ArrayLike, light: bool = False
-    ) -> tuple[NDArray[np.int16], tuple[Floats, ...]]:
+    ) -> tuple[NDArray[np.int16], tuple[Doubles, ...]]:
         """Run one step for each value given. The throttle is 0 with the motors off, and 0.5 in hover.
 
         `light` says whether a lamp shines on the bee for all of these steps.
@@ -47,7 +48,10 @@ class Rig:
 
 
 class MotorNoise:
-    """The copter's noise alone, to add to a real signal whose spikes are about `spike_size` high."""
+    """The copter's noise alone, to add to a real signal whose spikes are about `spike_size` high.
+
+    `rate_hz` is the sampling rate.
+    """
 
     def __init__(
         self,

@@ -6,9 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from apicopter.arrays import Doubles
+from apicopter.arrays import Doubles, Singles
 from apicopter.kernels import kernel
-from spikesort.sorting.arrays import Floats
 from spikesort.vision.frame import Grid
 from spikesort.vision.holes import fill, halve
 from spikesort.vision.rays import Bytes, Index
@@ -67,7 +66,7 @@ def shaded(heights: Grid) -> Grid:
 
 
 @kernel
-def _paint(rgba: Bytes, to_index: Doubles, points: Doubles, colours: Floats) -> None:
+def _paint(rgba: Bytes, to_index: Doubles, points: Doubles, colours: Singles) -> None:
     """Add a picture behind what `colours` hold. Both have their opacity multiplied in, from 0 to 255."""
     for n in range(len(points)):
         if colours[n, 3] > OPAQUE:
@@ -84,7 +83,7 @@ def _paint(rgba: Bytes, to_index: Doubles, points: Doubles, colours: Floats) -> 
 
 
 @kernel
-def _flatten(colours: Floats, behind: Floats, points: Doubles, rgb: Bytes) -> None:
+def _flatten(colours: Singles, behind: Singles, points: Doubles, rgb: Bytes) -> None:
     for n in range(len(colours)):
         for band in range(3):
             land = colours[n, band] + (1 - colours[n, 3] / 255) * behind[band]

@@ -5,12 +5,12 @@ from __future__ import annotations
 import numpy as np
 from scipy import ndimage
 
-from spikesort.sorting.arrays import Floats
+from apicopter.arrays import Singles
 
 SWEEPS = 12  # on each scale; the coarser scale has already set the shape
 
 
-def fill(values: Floats) -> Floats:
+def fill(values: Singles) -> Singles:
     """Replace NaN by an approximate solution of Laplace's equation. Some value must be known."""
     holes = np.isnan(values)
     if not holes.any():
@@ -24,7 +24,7 @@ def fill(values: Floats) -> Floats:
     return filled
 
 
-def halve(values: Floats) -> Floats:
+def halve(values: Singles) -> Singles:
     """The means of blocks of 2 by 2."""
     even = np.pad(values, [(0, side % 2) for side in values.shape], mode="edge")
     rows = even[::2] + even[1::2]

@@ -12,9 +12,8 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from apicopter.arrays import Doubles, Ints
+from apicopter.arrays import Doubles, Ints, Singles
 from apicopter.kernels import kernel
-from spikesort.sorting.arrays import Floats
 
 Bytes = NDArray[np.uint8]
 Index = np.uint64  # spares numba its check for indices that count from the end
@@ -29,11 +28,11 @@ _inlined = numba.njit(
 )
 
 
-def pyramid(heights: Floats) -> tuple[Floats, Ints]:
+def pyramid(heights: Singles) -> tuple[Singles, Ints]:
     """The greatest height in each block of 4, 16, 64... patches a side, and each size's start and width."""
     tops = np.maximum(heights[1:], heights[:-1])
     tops = np.maximum(tops[:, 1:], tops[:, :-1])
-    sizes: list[Floats] = []
+    sizes: list[Singles] = []
     while not sizes or tops.size > 1:
         for axis in (0, 1):
             tops = np.maximum.reduceat(tops, np.arange(0, tops.shape[axis], 1 << STEP), axis=axis)
@@ -44,7 +43,7 @@ def pyramid(heights: Floats) -> tuple[Floats, Ints]:
 
 
 @_inlined
-def _meet_patch(heights: Floats, column: int, row: int, ray: tuple, start: float, end: float) -> float:
+def _meet_patch(heights: Singles, column: int, row: int, ray: tuple, start: float, end: float) -> float:
     """Along a ray, its height over a bilinear patch is a quadratic. This is its first root."""
     x, y, z, dx, dy, dz = ray
     u, v = x + dx * start - column, y + dy * start - row
@@ -75,7 +74,7 @@ def _onward(cell: int, place: float, slope: float, level: int) -> int:
 
 
 @_inlined
-def _march(heights: Floats, tops: Floats, layout: Ints, ray: tuple, t: float, end: float) -> float:
+def _march(heights: Singles, tops: Singles, layout: Ints, ray: tuple, t: float, end: float) -> float:
     """The first meeting from `t` to `end`, which lie within the grid. Infinite if there is none."""
     x, y, z, dx, dy, dz = ray
     last_row, last_column, last_level = heights.shape[0] - 2, heights.shape[1] - 2, STEP * len(layout)
@@ -128,8 +127,8 @@ def _slope(value: float) -> float:
 
 @kernel
 def meet_grid(
-    heights: Floats,
-    tops: Floats,
+    heights: Singles,
+    tops: Singles,
     layout: Ints,
     to_index: Doubles,
     origins: Doubles,

@@ -111,7 +111,7 @@ def _binned(covariate: Covariate, bins: Bins) -> Series:
 
 
 def _standard(values: Series) -> Series:
-    """Around zero, in deviations. All NaN if it is constant."""
+    """As z-scores. All NaN if it is constant."""
     known = values[np.isfinite(values)]
     if len(known) < 2 or np.ptp(known) <= ROUNDING * max(np.abs(known).max(), 1):
         return np.full(len(values), np.nan)

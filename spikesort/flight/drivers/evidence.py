@@ -1,4 +1,4 @@
-"""Whether a model predicts held-out spikes better than a smaller one."""
+"""Whether a Poisson GLM predicts held-out spikes better than a smaller one."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from spikesort.flight.series import Series
 
 # The filter that removes the rate's own wander looks back this many bins.
 ORDER = 8
-# No fold counts for more deviations than this, so two bursts that meet by chance prove nothing.
+# No fold counts for a higher z-score than this, so two bursts that meet by chance prove nothing.
 MAX_FOLD_Z = 3.5
 
 
@@ -21,17 +21,17 @@ def added_p(models: Models, names: Collection[str], given: Collection[str] = ())
     """The p of what `names` add to the groups `given`.
 
     In each held-out fold, what the smaller model misses is matched with what the larger one adds. The same
-    match at all rotations of the fold gives its spread by chance, with the train's bursts, rhythms and
-    wander as they are.
+    match at all circular shifts of the fold gives its spread by chance, with the train's bursts, rhythms
+    and wander as they are.
     """
     larger = {*given, *names}
     if models.explained(larger) <= models.explained(given):
         return 1.0
-    # Roots give a count about the same variance at any rate.
+    # The Anscombe transform gives a count about the same variance at any rate.
     counts, smaller = np.sqrt(models.counts + 3 / 8), np.sqrt(models.predict(given) + 3 / 8)
     missed, added = counts - smaller, np.sqrt(models.predict(larger) + 3 / 8) - smaller
     taps = _whitening(np.concatenate([missed[fold] - missed[fold].mean() for fold in models.folds]))
-    scores = np.array([_rotation_z(missed[fold], added[fold], taps) for fold in models.folds])
+    scores = np.array([_circular_shift_z(missed[fold], added[fold], taps) for fold in models.folds])
     # A fold in which the models hardly differ, such as one without right turns, has little to say.
     weights = np.array([added[fold].std() for fold in models.folds]) + 1e-9
     z = weights @ np.clip(scores, -MAX_FOLD_Z, MAX_FOLD_Z) / np.linalg.norm(weights)
@@ -46,7 +46,7 @@ def _whitening(values: Series) -> Series:
     return np.asarray(np.r_[1, -solve_toeplitz(covariance[:-1], covariance[1:])])
 
 
-def _rotation_z(missed: Series, added: Series, taps: Series) -> float:
+def _circular_shift_z(missed: Series, added: Series, taps: Series) -> float:
     ours, theirs = (np.convolve(values, taps, "valid") for values in (missed, added))
     spectrum = np.fft.rfft(ours - ours.mean()) * np.fft.rfft(theirs).conj()
     matches = np.fft.irfft(spectrum, len(ours))

@@ -1,4 +1,4 @@
-"""Poisson regression of one train on any set of groups, predicted for folds that the fit has not seen."""
+"""The encoding model: a cross-validated Poisson GLM of one spike train on any groups of covariates."""
 
 from __future__ import annotations
 
@@ -12,8 +12,8 @@ from spikesort.flight.drivers.bins import Bins
 from spikesort.flight.drivers.design import Columns
 from spikesort.flight.series import Series
 
-# The ridge: a prior under which a group moves the log of the rate by about 0.3.
-PENALTY = 10.0
+# The ridge penalty: a prior under which a group moves the log of the firing rate by about 0.3.
+RIDGE_PENALTY = 10.0
 MAX_STEPS = 30
 # Newton's method stops after a step that promised less log-likelihood than this.
 TOLERANCE = 2.0
@@ -72,15 +72,15 @@ class Models:
 
 
 def fit(design: NDArray[np.float32], counts: Series, base: Series, *, start: Series) -> Series:
-    """Ridge-penalised weights for `counts ~ Poisson(base * exp(design @ weights))`.
+    """Ridge-penalised GLM weights for `counts ~ Poisson(base * exp(design @ weights))`.
 
     Not scikit-learn's solver, whose checks take longer than the hundreds of small fits that a unit needs.
     """
-    weights, ridge = start.copy(), PENALTY * np.eye(len(start))
+    weights, ridge = start.copy(), RIDGE_PENALTY * np.eye(len(start))
     log_gain = design @ weights.astype(np.float32)
     for _ in range(MAX_STEPS):
         expected = base * np.exp(log_gain)
-        slope = (counts - expected).astype(np.float32) @ design - PENALTY * weights
+        slope = (counts - expected).astype(np.float32) @ design - RIDGE_PENALTY * weights
         weighted = design * np.sqrt(expected, dtype=np.float32)[:, None]
         step = np.linalg.solve(weighted.T @ weighted + ridge, slope)
         change = design @ step.astype(np.float32)

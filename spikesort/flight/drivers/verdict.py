@@ -50,7 +50,7 @@ def judge(models: Models, bins: Bins, link: Link, units: int) -> Drive:
     """Name what drives one train, of `units` tested in all."""
     names = list(models.groups)
     explained = models.explained(names)
-    tests = len(names) * units
+    tests = len(names) * units  # for the Bonferroni correction
 
     def share(name: str) -> Share:
         others = [other for other in names if other != name]

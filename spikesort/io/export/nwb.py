@@ -37,19 +37,19 @@ RAW = "ElectricalSeries"
 UNIT_COLUMNS = {
     "quality": "The rating: good, multi or noise.",
     "reason": "Why the unit has this rating.",
-    "rate_hz": "Spikes per second of valid signal.",
-    "snr": "The mean waveform's peak in noise deviations.",
-    "matched_snr": "The whole waveform's size in noise deviations.",
-    "refractory_violations": "Share of intervals shorter than the refractory period.",
-    "presence": "Share of the recording in which the unit fires.",
+    "rate_hz": "Firing rate: spikes per second of valid signal.",
+    "snr": "The mean waveform's peak over the MAD noise level.",
+    "matched_snr": "The whole waveform's norm over the noise level.",
+    "refractory_violations": "ISI violations: share of inter-spike intervals within the refractory period.",
+    "presence": "Presence ratio: share of the recording in which the unit fires.",
     "missed_fraction": "Estimated share of the neuron's spikes that the unit lacks.",
     "false_fraction": "Estimated share of the unit's spikes that are not the neuron's.",
-    "amplitude_spread": "Relative spread of spike size beyond noise and drift.",
+    "amplitude_spread": "Relative spread of spike amplitude beyond noise and drift.",
     "turn_verdict": "Whether the rate is linked to turns, not linked, or confounded.",
     "turn_tested": "1 if the unit was tested, 0 if it is not linked only because no test could be made.",
     "turn_reason": "Why the unit has this verdict.",
     "turn_r": "Pearson's r of the rate with turning speed.",
-    "turn_p": "The link's p.",
+    "turn_p": "The link's p from surrogates, Bonferroni-corrected for the units tested.",
     "turn_latency_s": "Positive means that spikes follow the turn.",
 }
 
@@ -126,7 +126,7 @@ def _session(result: Stored, metadata: Metadata, caveats: list[str]) -> NWBFile:
 def _add_units(nwb: NWBFile, result: Stored, volts: float) -> None:
     if not result.units:
         return
-    spikes, waveforms, rate_hz = result.spikes, result.waveforms(), result.recording["rate_hz"]
+    spikes, waveforms, sampling_rate_hz = result.spikes, result.waveforms(), result.recording["rate_hz"]
     description, waveform_hz = "Sorted units, those rated noise included. NaN means not measured.", None
     if waveforms:
         time_ms = waveforms[0]
@@ -135,7 +135,10 @@ def _add_units(nwb: NWBFile, result: Stored, volts: float) -> None:
             f" Waveforms are taken after cancellation, and start {-time_ms[0]:g} ms before the peak."
         )
     nwb.units = Units(
-        name="units", description=description, waveform_rate=waveform_hz, resolution=rate_hz and 1 / rate_hz
+        name="units",
+        description=description,
+        waveform_rate=waveform_hz,
+        resolution=sampling_rate_hz and 1 / sampling_rate_hz,
     )
     rows = [
         unit | {f"turn_{key}": value for key, value in (unit["turn"] or {}).items()} for unit in result.units
@@ -144,7 +147,7 @@ def _add_units(nwb: NWBFile, result: Stored, volts: float) -> None:
     for name in columns:
         nwb.add_unit_column(name, UNIT_COLUMNS[name])
     if "amplitude" in spikes:
-        nwb.add_unit_column("spike_amplitudes", "Each spike's size, with 1 for the mean.", index=True)
+        nwb.add_unit_column("spike_amplitudes", "Each spike's amplitude, with 1 for the mean.", index=True)
     for index, row in enumerate(rows):
         own = spikes["unit"] == row["unit"]
         cells: dict[str, Any] = {name: math.nan if row[name] is None else row[name] for name in columns}

@@ -61,8 +61,8 @@ class Stored:
         with self.checked(RATES).open(encoding="utf-8") as file:
             header = file.readline().rstrip("\n").split(",")
             places = [header.index(name) for name in ("time_s", f"unit_{unit}_smooth_hz")]
-            time_s, rate_hz = np.genfromtxt(file, delimiter=",", usecols=places).reshape(-1, 2).T
-        return time_s, rate_hz
+            time_s, firing_rate_hz = np.genfromtxt(file, delimiter=",", usecols=places).reshape(-1, 2).T
+        return time_s, firing_rate_hz
 
     def track(self, name: str = TRACK) -> Track | None:
         return read_track(self.checked(name)) if name in self.summary["outputs"] else None

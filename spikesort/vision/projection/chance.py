@@ -1,8 +1,8 @@
-"""Whether a rate is higher with a spot in view than an unrelated rate can be, anywhere on the map.
+"""Whether a firing rate is higher with a spot in view than an unrelated one can be, anywhere on the map.
 
 Each spot's fit is set against the best fit that a surrogate rate reaches at any spot and in any window
 (Nichols and Holmes 2002). A shift of the whole train would line it up with the next round. So, as in
-`spikesort.flight.nulls`, there are two kinds of surrogate, and a spot has to beat both.
+`spikesort.flight.nulls`, a spot has to beat both circular-shift and phase-randomised surrogates.
 """
 
 from __future__ import annotations
@@ -48,10 +48,10 @@ class Evidence:
         return (self.p <= ALPHA) & (self.fit > 0)
 
 
-def weigh(sight: Sight, rate_hz: Series, rows: NDArray[np.int64]) -> Evidence:
+def weigh(sight: Sight, firing_rate_hz: Series, rows: NDArray[np.int64]) -> Evidence:
     """Test a rate that has a value for each pose of `sight`, at some of them."""
     # The root gives quiet and busy stretches the same counting noise.
-    rate = np.sqrt(rate_hz[rows])
+    rate = np.sqrt(firing_rate_hz[rows])
     rate -= gaussian_mean(rate, TREND_SIGMA_S / BIN_S)
     rate -= rate.mean()
     first = _weigh(sight, rate, rows, FIRST_DRAWS)
@@ -60,7 +60,13 @@ def weigh(sight: Sight, rate_hz: Series, rows: NDArray[np.int64]) -> Evidence:
 
 def _weigh(sight: Sight, rate: Series, rows: NDArray[np.int64], draws: int) -> Evidence:
     rng, white = np.random.default_rng(SEED), _whitened(rate)
-    rates = [rate, white, *_rotated(white, draws, rng), white, *_dephased(white, draws, rng)]
+    rates = [
+        rate,
+        white,
+        *_circularly_shifted(white, draws, rng),
+        white,
+        *_phase_randomised(white, draws, rng),
+    ]
     series = np.zeros((len(sight), 1 + len(rates)), np.float32)
     series[rows, 0], series[rows, 1:] = 1, np.transpose(rates) - np.mean(rates, axis=1)
     fits, observed, best = [], [], np.zeros((2, draws))
@@ -68,10 +74,10 @@ def _weigh(sight: Sight, rate: Series, rows: NDArray[np.int64], draws: int) -> E
         inside, outside = sums[:, 0], len(rows) - sums[:, 0]
         testable = np.minimum(inside, outside) * BIN_S >= MIN_VIEW_S
         fits.append(_ratio(sums[:, 1], np.sqrt(inside * outside * rate.var()), testable))
-        # The data count towards the deviation as each surrogate does, which keeps them exchangeable.
+        # The data count towards the standard deviation as each surrogate does, which keeps them exchangeable.
         nulls = sums[:, 2:].reshape(-1, 2, draws + 1)
-        deviation = np.sqrt(np.einsum("snd,snd->sn", nulls, nulls) / (draws + 1))
-        scores = _ratio(nulls, deviation[..., None], testable[:, None, None])
+        sigma = np.sqrt(np.einsum("snd,snd->sn", nulls, nulls) / (draws + 1))
+        scores = _ratio(nulls, sigma[..., None], testable[:, None, None])
         observed.append(scores[..., 0].T.copy())
         best = np.maximum(best, scores[..., 1:].max(axis=0))
     beaten = [
@@ -92,8 +98,8 @@ def _whitened(rate: Series) -> Series:
     return np.fft.irfft(spectrum / np.sqrt(power + 1e-9 * power.max() + np.finfo(float).tiny), len(rate))
 
 
-def _rotated(rate: Series, draws: int, rng: np.random.Generator) -> Table:
-    """Each block is rotated by itself. That keeps bursts and steps, but not a rhythm."""
+def _circularly_shifted(rate: Series, draws: int, rng: np.random.Generator) -> Table:
+    """Each block is shifted by itself. That keeps bursts and steps, but not a rhythm."""
     blocks = np.array_split(rate, max(round(len(rate) * BIN_S / BLOCK_S), 1))
     shifts = [rng.integers(len(block), size=(draws, 1)) for block in blocks]
     return np.hstack(
@@ -101,7 +107,7 @@ def _rotated(rate: Series, draws: int, rng: np.random.Generator) -> Table:
     )
 
 
-def _dephased(rate: Series, draws: int, rng: np.random.Generator) -> Table:
+def _phase_randomised(rate: Series, draws: int, rng: np.random.Generator) -> Table:
     """Each frequency gets a new phase. That keeps rhythms, the route's own included, but not bursts."""
     spectrum = np.fft.rfft(rate)
     return np.fft.irfft(spectrum * np.exp(2j * np.pi * rng.random((draws, len(spectrum)))), len(rate))

@@ -71,24 +71,24 @@ class Projector:
         self.rounds = [(time_s >= start_s) & (time_s < end_s) for start_s, end_s in rounds_s]
 
     def __call__(self, times_s: Series, turn_latency_s: float = 0.0) -> Projection:
-        rate_hz, seen = bin_rate(times_s, self.seen, BIN_S)[self.usable], self.seen[self.usable]
+        firing_rate_hz, seen = bin_rate(times_s, self.seen, BIN_S)[self.usable], self.seen[self.usable]
         straight, shape = self._straight(turn_latency_s), self.sight.east_m.shape
-        evidence = self._weigh(rate_hz, np.ones_like(straight))
+        evidence = self._weigh(firing_rate_hz, np.ones_like(straight))
         fits = np.where(evidence.significant, evidence.fit, 0) if evidence else np.zeros((1, np.prod(shape)))
         fit = fits.max(axis=0).reshape(shape)
         marked = _near_best(fit)
         window = WINDOWS[fits.max(axis=1).argmax()] if marked.any() else AHEAD
-        whole, part = (self._maps(each, rate_hz, straight) for each in (WHOLE_EYE, window))
+        whole, part = (self._maps(each, firing_rate_hz, straight) for each in (WHOLE_EYE, window))
         p = np.where(
             whole.in_view_s > 0, evidence.p.min(axis=0).reshape(shape) if evidence else np.nan, np.nan
         )
-        again = self._weigh(rate_hz, straight) if marked.any() else None
+        again = self._weigh(firing_rate_hz, straight) if marked.any() else None
         holds = (again.significant.sum(axis=0) if again else np.zeros(shape)).reshape(shape) > 0
         regions = self._regions(marked, holds, fit, p) if marked.any() else ()
         return Projection(
             whole=whole,
             part=part,
-            mean_hz=float(np.average(rate_hz, weights=seen)),
+            mean_hz=float(np.average(firing_rate_hz, weights=seen)),
             p=p,
             marked=marked,
             regions=regions,
@@ -103,15 +103,15 @@ class Projector:
         near = np.convolve(turning, np.ones(before + after + 1))[before : before + len(turning)]
         return (near == 0)[self.usable]
 
-    def _weigh(self, rate_hz: Series, kept: Flags) -> Evidence | None:
+    def _weigh(self, firing_rate_hz: Series, kept: Flags) -> Evidence | None:
         seen = self.seen[self.usable][kept]
-        if seen.sum() < MIN_TESTED_S or rate_hz[kept] @ seen < MIN_SPIKES:
+        if seen.sum() < MIN_TESTED_S or firing_rate_hz[kept] @ seen < MIN_SPIKES:
             return None
-        return weigh(self.sight, rate_hz, np.flatnonzero(kept))
+        return weigh(self.sight, firing_rate_hz, np.flatnonzero(kept))
 
-    def _maps(self, window: Window, rate_hz: Series, straight: Flags) -> RateMaps:
+    def _maps(self, window: Window, firing_rate_hz: Series, straight: Flags) -> RateMaps:
         seen, in_view = self.seen[self.usable], self.sight.within(window)
-        weights = np.stack([seen, rate_hz * seen])
+        weights = np.stack([seen, firing_rate_hz * seen])
         parts = [np.ones_like(straight), straight, *self.rounds]
         sums = np.stack([np.einsum("kt,ts->ks", weights[:, kept], in_view[kept]) for kept in parts], axis=1)
         in_view_s, spikes = sums.reshape(2, len(parts), *self.sight.east_m.shape)

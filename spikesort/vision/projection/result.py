@@ -38,6 +38,7 @@ class RateMaps:
     window: Window
     in_view_s: Map
     rate_hz: Map
+    """The firing rate."""
     straight_hz: Map
     """With turns left out."""
     round_hz: Map

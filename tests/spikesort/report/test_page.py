@@ -58,7 +58,7 @@ def test_every_unit_but_noise_gets_the_papers_figures(report):
 
 
 def test_figures_keep_their_labels_as_text_and_follow_the_settings(report):
-    assert {"Interval between spikes (ms)", "Refractory period, 3.5 ms"} <= texts(
+    assert {"Inter-spike interval (ms)", "Refractory period, 3.5 ms"} <= texts(
         report / "figures/unit-0-intervals.svg"
     )
     assert "No signal" in texts(report / "figures/unit-0-rate.svg")
@@ -147,7 +147,7 @@ def test_users_text_stays_text(mailed):
 def test_a_figure_is_saved_from_the_page_alone(mailed, report):
     page = mailed[0]
     with page.expect_download() as download:
-        page.get_by_label("Save as SVG: Unit 0: Rate on the map").click()
+        page.get_by_label("Save as SVG: Unit 0: Firing rate map").click()
     assert download.value.suggested_filename == "unit-0-map.svg"
     assert download.value.path().read_bytes() == (report / "figures/unit-0-map.svg").read_bytes()
     assert "East (m)" in texts(download.value.path())

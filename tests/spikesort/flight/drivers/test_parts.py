@@ -25,7 +25,9 @@ def test_the_fit_is_that_of_scikit_learn(seed, columns, size):
     rng = np.random.default_rng(seed)
     design = rng.standard_normal((500, columns))
     counts = rng.poisson(np.exp(design @ rng.uniform(-size, size, columns))).astype(float)
-    peer = PoissonRegressor(alpha=poisson.PENALTY / 500, fit_intercept=False, tol=1e-8).fit(design, counts)
+    peer = PoissonRegressor(alpha=poisson.RIDGE_PENALTY / 500, fit_intercept=False, tol=1e-8).fit(
+        design, counts
+    )
     ours = poisson.fit(design.astype(np.float32), counts, np.ones(500), start=np.zeros(columns))
     assert ours == pytest.approx(peer.coef_, abs=0.01)
 
