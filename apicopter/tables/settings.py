@@ -16,7 +16,23 @@ def decimal_setting() -> Any:
 
 @dataclass(frozen=True, kw_only=True)
 class TableSettings(Checked):
-    """What a user may say about a table that it leaves open."""
+    """What a user may say about a table that it leaves open.
+
+    Parameters
+    ----------
+    columns
+        The heading or number of each column that is not recognised.
+    decimal
+        `point` or `comma`, where 1,234 could be either.
+    date_order
+        `dmy`, `mdy` or `ymd`, where 06/07/2026 could be either.
+    encoding
+        The code page, such as `cp1250`, if it is not Unicode or Windows-1252.
+
+    Examples
+    --------
+    >>> german = TableSettings(columns="lat=Breite,lon=Laenge", decimal="comma", date_order="dmy")
+    """
 
     help_section = "Reading tables"
 

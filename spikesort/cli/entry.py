@@ -9,5 +9,21 @@ from spikesort.cli.commands import commands
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    """Run `spikesort` and return its exit status."""
+    """Run the `spikesort` command.
+
+    Parameters
+    ----------
+    arguments
+        What follows `spikesort` on the command line. Unset, those of this process.
+
+    Returns
+    -------
+    int
+        The exit status, which is 0 for success and 2 for a user's mistake.
+
+    Examples
+    --------
+    >>> main(["info", "missing.wav"])
+    2
+    """
     return execute(commands, "spikesort", arguments)

@@ -28,35 +28,83 @@ class Marker:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Recording:
-    """Samples on one time axis, which starts at the first sample and runs on through gaps."""
+    """Samples on one time axis, which starts at the first sample and runs on through gaps.
+
+    Get one from `read_recording` or `Recording.from_array`. A frame is one sample of every channel.
+
+    Parameters
+    ----------
+    rate_hz
+        The sampling rate.
+    channels
+        The number of wires.
+    length
+        Frames on the time axis, gaps included.
+    source
+        Gives frames `start` to `stop`, both on the axis, with NaN in gaps. Threads may share it.
+    gaps
+        First frame and end (exclusive) of each stretch that is known to be missing.
+    unmarked_losses
+        Frames, ascending, before which the recorder lost a few samples that the axis does not count.
+    start_utc
+        The time of the first sample, if it is known.
+    clock
+        Where the sample clock was measured against UTC.
+    warnings
+        What the reader found doubtful, in whole sentences.
+    files
+        The files that it is read from, in order.
+    storage
+        How the samples are taken from those files, as a result records it.
+    track
+        The flight, where the recording's own format holds it.
+    markers
+        Moments that the user or the autopilot marked.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> recording = Recording.from_array(np.zeros((60_000, 2)), rate_hz=30_000)
+    >>> recording.duration_s
+    2.0
+    >>> recording.read(0, 100).shape
+    (100, 2)
+    """
 
     rate_hz: float
     channels: int
     length: int
-    """Frames on the time axis, gaps included."""
     source: Callable[[int, int], NDArray[np.float32]]
-    """Gives frames `start` to `stop`, both on the axis, with NaN in gaps. Threads may share it."""
     gaps: tuple[tuple[int, int], ...] = ()
-    """First frame and end (exclusive) of each stretch that is known to be missing."""
     unmarked_losses: NDArray[np.int64] | None = None
-    """Frames, ascending, before which the recorder lost a few samples that the axis does not count."""
     start_utc: datetime | None = None
     clock: Clock | None = None
-    """Where the sample clock was measured against UTC."""
     warnings: tuple[str, ...] = ()
     files: tuple[Path, ...] = ()
-    """The files that it is read from, in order."""
     storage: Mapping[str, Any] = field(default_factory=dict)
-    """How the samples are taken from those files, as a result records it."""
     track: Track | None = None
-    """The flight, where the recording's own format holds it."""
     markers: tuple[Marker, ...] = ()
 
     @classmethod
     def from_array(
         cls, samples: ArrayLike, rate_hz: float, *, start_utc: datetime | None = None
     ) -> Recording:
-        """Wrap samples of shape (frames, channels), or (frames,) for one wire. NaN marks a missing sample."""
+        """Wrap samples that are in memory.
+
+        Parameters
+        ----------
+        samples
+            Of shape (frames, channels), or (frames,) for one wire. NaN marks a missing sample.
+        rate_hz
+            The sampling rate.
+        start_utc
+            The time of the first sample, if it is known.
+
+        Returns
+        -------
+        Recording
+            It reads from `samples`, and does not copy an array.
+        """
         array = np.asarray(samples)
         if array.ndim == 1:
             array = array[:, None]

@@ -14,7 +14,33 @@ from apicopter.settings import Checked, setting
 
 @dataclass(frozen=True, kw_only=True)
 class Settings(Checked):
-    """How spikes are sorted. The defaults need no tuning."""
+    """How spikes are sorted. The defaults need no tuning.
+
+    Parameters
+    ----------
+    method
+        `adaptive` is our method, and `paper` the published one.
+    threshold_sigma
+        The detection threshold, in multiples of the MAD noise level.
+    min_cluster_size
+        The fewest events in a cluster. Unset, it scales with the recording; the paper's method uses 100.
+    gain
+        For the paper's method, a manual factor on the second wire.
+    refractory_ms
+        Inter-spike intervals shorter than this count as ISI violations.
+
+    Examples
+    --------
+    >>> Settings(method="paper").threshold_sigma
+    4.0
+
+    References
+    ----------
+    Paffhausen et al. (2021), Front. Behav. Neurosci. 15:690571, section 2.3.2.1, gives the published method.
+
+    Quiroga, Nadasdy and Ben-Shaul (2004), Neural Comput. 16:1661, give the threshold of 4 times the MAD noise
+    level.
+    """
 
     help_section = "Sorting"
 
@@ -48,7 +74,37 @@ class Settings(Checked):
 
 @dataclass(frozen=True, kw_only=True)
 class FlightSettings(Checked):
-    """How spikes are related to the flight."""
+    """How spikes are related to the flight.
+
+    Parameters
+    ----------
+    offset_s
+        The time in the recording at which the log's `time_s` is 0. Where both have UTC, it is a correction
+        that is added to the log's times.
+    bin_s
+        The width of the bins in which firing rates are counted. No p depends on it.
+    smooth_s
+        The length of the rolling mean that smooths them. No p depends on it.
+    max_latency_s
+        Spikes may follow or lead a turn by up to this time.
+    map_cell_m
+        The side of a square in the firing rate map.
+    feeder
+        The feeder's `LAT,LON`. Unset, it is where the route's legs cross.
+    hive
+        The hive's `LAT,LON`, to ask whether a unit follows the way home.
+
+    Examples
+    --------
+    >>> settings = FlightSettings(offset_s=-12.5)  # the log began 12.5 s before the recording
+    >>> settings.bin_s, settings.smooth_s
+    (0.1, 3.0)
+
+    References
+    ----------
+    Paffhausen et al. (2021), Front. Behav. Neurosci. 15:690571, section 2.3.2.1, gives the default bins and
+    smoothing.
+    """
 
     help_section = "Relating spikes to the flight"
 

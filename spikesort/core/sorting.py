@@ -50,21 +50,50 @@ class Injection:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Unit:
+    """The spikes that the sorter gives to one source, with their quality metrics.
+
+    Attributes
+    ----------
+    id
+        Its number, from 0.
+    quality
+        `good` for a single neuron, `multi` for multi-unit activity or any doubt, or `noise`.
+    reason
+        Why it has this rating, as a clause in plain words.
+    measures
+        The quality metrics, such as firing rate, SNR, ISI violations and presence ratio.
+    times_s
+        The time of each spike's peak, ascending.
+    amplitudes
+        Each spike's amplitude, relative to the mean waveform.
+    waveform_ms
+        The time axis of the waveforms, with 0 at the peak.
+    waveform
+        The mean waveform after cancellation, (samples, signals), in the units of `Noise.after`.
+    examples
+        Up to 100 snippets of single spikes from all over the recording, (spikes, samples, signals).
+    injection
+        How the sorter fared on copies of the unit's template that were added to the signal.
+
+    Examples
+    --------
+    >>> from spikesort.simulate import Neuron, Scenario, simulate_flight
+    >>> simulation = simulate_flight(Scenario(neurons=(Neuron(snr=14),), duration_s=10))
+    >>> from spikesort.sorting import sort
+    >>> unit = sort(simulation.recording).units[0]
+    >>> unit.quality, unit.measures.refractory_violations
+    ('good', 0.0)
+    """
+
     id: int
     quality: Quality
     reason: str
-    """Why it has this rating, as a clause in plain words."""
     measures: Measures
     times_s: NDArray[np.float64]
-    """The time of each spike's peak, ascending."""
     amplitudes: NDArray[np.float32]
-    """Each spike's amplitude, relative to the mean waveform."""
     waveform_ms: NDArray[np.float64]
-    """The time axis of the waveforms, with 0 at the peak."""
     waveform: NDArray[np.float32]
-    """The mean waveform after cancellation, (samples, signals), in the units of `Noise.after`."""
     examples: NDArray[np.float32]
-    """Up to 100 snippets of single spikes from all over the recording, (spikes, samples, signals)."""
     injection: Injection
 
 
@@ -100,16 +129,45 @@ class Excerpt:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Sorting:
+    """The units of one recording, and the noise that they were found in.
+
+    Attributes
+    ----------
+    units
+        Numbered from 0, `good` before `multi` before `noise`, and within each the largest first.
+    rate_hz
+        The recording's sampling rate. A unit's firing rate is its `measures.rate_hz`.
+    duration_s
+        The recording's length, gaps included.
+    valid_s
+        Start and end of each stretch in which spikes could be seen, (stretches, 2).
+    noise
+        The MAD noise level and the spectrum, before and after cancellation.
+    excerpt
+        A typical second of the recording, to look at.
+    warnings
+        What was found doubtful, in whole sentences.
+    has_signal
+        False for spikes that were sorted elsewhere. Whatever needs the signal is then empty or NaN.
+    wires
+        The channel behind each signal, and last the one that was subtracted from them, if any was.
+
+    Examples
+    --------
+    >>> from spikesort.simulate import Neuron, Scenario, simulate_flight
+    >>> simulation = simulate_flight(Scenario(neurons=(Neuron(snr=14),), duration_s=10))
+    >>> from spikesort.sorting import sort
+    >>> sorting = sort(simulation.recording)
+    >>> [unit.id for unit in sorting.units if unit.quality == "good"]
+    [0]
+    """
+
     units: tuple[Unit, ...]
-    """Numbered from 0: `good` before `multi` before `noise`, and within each the largest first."""
     rate_hz: float
     duration_s: float
     valid_s: NDArray[np.float64]
-    """Start and end of each stretch in which spikes could be seen, (stretches, 2)."""
     noise: Noise
     excerpt: Excerpt
     warnings: tuple[str, ...] = ()
     has_signal: bool = True
-    """False for spikes that were sorted elsewhere. Whatever needs the signal is then empty or NaN."""
     wires: tuple[int, ...] = ()
-    """The channel behind each signal, and last the one that was subtracted from them, if any was."""

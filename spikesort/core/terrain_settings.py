@@ -26,7 +26,40 @@ def _offset(direction: str) -> Any:
 
 @dataclass(frozen=True, kw_only=True)
 class TerrainSettings(Checked):
-    """The land that the bee flew over, and its place on the copter."""
+    """The land that the bee flew over, and its place on the copter.
+
+    Given to `run`, it adds what the bee saw to the analysis.
+
+    Parameters
+    ----------
+    dem, ortho
+        GeoTIFFs of the field's heights and of its picture from above. Without heights, the ground is flat.
+    far_dem, far_ortho
+        Coarser ones, for the horizon.
+    mesh
+        A textured OBJ, PLY or GLB, in place of `dem` and `ortho`.
+    dem_unit
+        `m` or `ft`, where the file is silent or wrong.
+    ortho_bands, far_ortho_bands
+        The red, green and blue bands, counted from 1, such as `3,2,1`. Found if unset.
+    mesh_crs, mesh_offset
+        The mesh's projection, and `X,Y` or `X,Y,Z` to add to its coordinates, if no file beside it says.
+    mount_forward_m, mount_right_m, mount_up_m
+        Where the bee sits, from the copter's centre.
+    mount_yaw_deg, mount_pitch_deg, mount_roll_deg
+        How far the bee is turned clockwise, tilted up and rolled to its right.
+
+    Examples
+    --------
+    >>> land = TerrainSettings(dem="heights.tif", ortho="field.tif", mount_forward_m=0.3)
+    >>> list(land.files)
+    ['dem', 'ortho']
+
+    References
+    ----------
+    Paffhausen et al. (2021), Front. Behav. Neurosci. 15:690571, sections 2.2.3 and 2.3.2.3, describes the map
+    and the bee's view of it.
+    """
 
     help_section = "The land"
 

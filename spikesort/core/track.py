@@ -16,23 +16,46 @@ SLACK_S = 1.0
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Track:
-    """Position and attitude at times that need not be even. NaN marks a value that is not known."""
+    """Position and attitude at times that need not be even. NaN marks a value that is not known.
+
+    Get one from `read_track`, or build one from arrays of equal length.
+
+    Parameters
+    ----------
+    time_s
+        Strictly ascending.
+    lat, lon
+        In degrees.
+    alt_m
+        The height above the take-off point.
+    yaw_deg
+        The heading, clockwise from true north.
+    roll_deg, pitch_deg
+        The rest of the attitude, if it was logged.
+    start_utc
+        The UTC at which `time_s` is 0. Without it, `time_s` is the recording's.
+    warnings
+        What was found doubtful, in whole sentences.
+    aligned
+        Whether `align` has put it on a recording's time, so that no offset is applied twice.
+
+    Examples
+    --------
+    >>> track = Track(time_s=[0, 60], lat=[52.46, 52.47], lon=[13.3, 13.3], alt_m=[15, 15], yaw_deg=[0, 0])
+    >>> track.alt_m
+    array([15., 15.])
+    """
 
     time_s: NDArray[np.float64]
-    """Strictly ascending."""
     lat: NDArray[np.float64]
     lon: NDArray[np.float64]
     alt_m: NDArray[np.float64]
-    """Above the take-off point."""
     yaw_deg: NDArray[np.float64]
-    """Clockwise from true north."""
     roll_deg: NDArray[np.float64] | None = None
     pitch_deg: NDArray[np.float64] | None = None
     start_utc: datetime | None = None
-    """The UTC at which `time_s` is 0. Without it, `time_s` is the recording's."""
     warnings: tuple[str, ...] = ()
     aligned: bool = False
-    """Whether `align` has put it on a recording's time, so that no offset is applied twice."""
 
     def __post_init__(self) -> None:
         for name in ("time_s", "lat", "lon", "alt_m", "yaw_deg", "roll_deg", "pitch_deg"):
@@ -55,11 +78,40 @@ class Track:
 def align(
     track: Track, start_utc: datetime | None, duration_s: float, offset_s: float | None = None
 ) -> Track:
-    """Return the whole track on the time of a recording that began at `start_utc` and lasts `duration_s`.
+    """Put a track on a recording's time.
 
-    `offset_s` is added to the track's times. So it is the recording's time at which the log's `time_s`
-    is 0 or, where both sides have UTC, a correction on top of the clocks. A track that is
-    already aligned is returned as it is.
+    Parameters
+    ----------
+    track
+        One that is already aligned is returned as it is.
+    start_utc
+        When the recording began, if that is known.
+    duration_s
+        How long the recording lasts.
+    offset_s
+        Added to the track's times. So it is the recording's time at which the log's `time_s` is 0 or, where
+        both sides have UTC, a correction on top of the clocks.
+
+    Returns
+    -------
+    Track
+        The whole track, with a warning if it and the recording overlap only in part.
+
+    Raises
+    ------
+    InputError
+        If the two do not overlap, or if only the track has UTC and no offset is given.
+
+    Examples
+    --------
+    >>> track = Track(time_s=[0, 60], lat=[52.46, 52.47], lon=[13.3, 13.3], alt_m=[15, 15], yaw_deg=[0, 0])
+    >>> align(track, None, duration_s=70, offset_s=5).time_s
+    array([ 5., 65.])
+
+    References
+    ----------
+    Paffhausen et al. (2021), Front. Behav. Neurosci. 15:690571, section 2.3.2.1, merges signal and telemetry
+    by their GPS times.
     """
     if track.aligned:
         return track

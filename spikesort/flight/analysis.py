@@ -27,10 +27,44 @@ def analyse(
     *,
     start_utc: datetime | None = None,
 ) -> Flight:
-    """Relate each unit to the flight.
+    """Relate each unit's firing rate to the flight, and test whether it follows turns.
 
-    A track that has not been through `align` is aligned here, by the recording's `start_utc` and the
-    settings' offset.
+    The test sets the cross-correlation of firing rate and turning against circular-shift and phase-randomised
+    surrogates, with a Bonferroni correction for the number of units. The latency gets a bootstrap confidence
+    interval. A link that sorting errors could explain is `confounded`.
+
+    Parameters
+    ----------
+    sorting
+        The units. Those rated `noise` are not tested.
+    track
+        One that has not been through `align` is aligned here, by `start_utc` and the settings' offset.
+    settings
+        Bins, smoothing and the latencies to search. Unset, the defaults.
+    start_utc
+        When the recording began, if that is known.
+
+    Returns
+    -------
+    Flight
+        The motion, and for each unit its firing rates, its map and its link to turns.
+
+    Examples
+    --------
+    >>> from spikesort.flight import analyse
+    >>> from spikesort.simulate import Neuron, Scenario, simulate_flight
+    >>> from spikesort.sorting import sort
+    >>> simulation = simulate_flight(Scenario(neurons=(Neuron(snr=14, turn_gain=2),), rounds=2))
+    >>> flight = analyse(sort(simulation.recording), simulation.track)
+    >>> flight.units[0].link.verdict
+    'linked'
+
+    References
+    ----------
+    Paffhausen et al. (2021), Front. Behav. Neurosci. 15:690571, sections 2.3.2.1 and 2.3.2.2 and figures 8 to
+    11, gives the firing rates, correlations and maps. The test against surrogates is our addition.
+
+    Besag and Clifford (1991), Biometrika 78:301, give the rule that stops drawing surrogates early.
     """
     settings = settings or FlightSettings()
     track = align(track, start_utc, sorting.duration_s, settings.offset_s)

@@ -167,22 +167,54 @@ class Activity:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Flight:
+    """A flight's motion, and each unit's activity along it. NaN means missing, never zero.
+
+    Attributes
+    ----------
+    track
+        On the recording's time.
+    motion
+        Position, speed and turning, in the bins of the firing rates.
+    smooth_turn_deg_s
+        Absolute turning speed, smoothed like the firing rates. With `Activity.smooth_hz`, it is the paper's
+        figure 10.
+    rounds_s
+        Start and end of each round, (rounds, 2). Empty if the route does not repeat.
+    round_time_s
+        Time from the start of a round, up to the end of the longest.
+    units
+        Each unit's firing rate (`rate_hz`), map and link to turns, in the order of `Sorting.units`.
+    analysed_s
+        Time in the air with both signal and track.
+    warnings
+        Those of the track included.
+    drivers
+        What the cross-validated Poisson GLMs found. Filled in by `spikesort.run`.
+    projections
+        The firing rates projected onto the land. Filled in by `spikesort.run` if it is given a map.
+
+    Examples
+    --------
+    >>> from spikesort.flight import analyse
+    >>> from spikesort.simulate import Neuron, Scenario, simulate_flight
+    >>> from spikesort.sorting import sort
+    >>> simulation = simulate_flight(Scenario(neurons=(Neuron(snr=14, turn_gain=2),), rounds=2))
+    >>> flight = analyse(sort(simulation.recording), simulation.track)
+    >>> flight.units[0].rate_hz.shape == flight.motion.time_s.shape
+    True
+
+    References
+    ----------
+    Paffhausen et al. (2021), Front. Behav. Neurosci. 15:690571, figures 8 to 11.
+    """
+
     track: Track
-    """On the recording's time."""
     motion: Motion
     smooth_turn_deg_s: NDArray[np.float64]
-    """Absolute turning speed, smoothed like the rates: with `Activity.smooth_hz`, figure 10."""
     rounds_s: NDArray[np.float64]
-    """Start and end of each round, (rounds, 2). Empty if the route does not repeat."""
     round_time_s: NDArray[np.float64]
-    """Time from the start of a round, up to the end of the longest."""
     units: tuple[Activity, ...]
-    """In the order of `Sorting.units`."""
     analysed_s: float
-    """Time in the air with both signal and track."""
     warnings: tuple[str, ...] = ()
-    """Those of the track included."""
     drivers: Drivers | None = None
-    """Filled in by `spikesort.run`."""
     projections: Projections | None = None
-    """The same, if it is given a map."""

@@ -45,10 +45,44 @@ def write_report(
     warnings: Iterable[str] = (),
     provenance: Mapping[str, Any] | None = None,
 ) -> Path:
-    """Write `report.html` and `figures/*.svg` into an existing folder, and return the page's path.
+    """Write `report.html`, which needs no other file, and each figure as `figures/*.svg`.
 
-    The warnings of `sorting` and `flight` are shown along with `warnings`. `provenance` holds the
-    `settings`, `versions` and `inputs` of `summary.json`.
+    Parameters
+    ----------
+    folder
+        An existing folder.
+    sorting
+        The units to show.
+    flight
+        Their analysis, which adds the figures of turns, rounds and maps.
+    title
+        The page's heading.
+    notes
+        The user's own words on the experiment.
+    markers
+        The recording's marked moments.
+    warnings
+        Shown along with those of `sorting` and `flight`.
+    provenance
+        The `settings`, `versions` and `inputs` of `summary.json`.
+
+    Returns
+    -------
+    Path
+        The page.
+
+    Examples
+    --------
+    >>> from spikesort.simulate import Neuron, Scenario, simulate_flight
+    >>> simulation = simulate_flight(Scenario(neurons=(Neuron(snr=14),), duration_s=10))
+    >>> from spikesort.sorting import sort
+    >>> write_report(".", sorting=sort(simulation.recording), title="Bee 7").name
+    'report.html'
+
+    References
+    ----------
+    Paffhausen et al. (2021), Front. Behav. Neurosci. 15:690571, figures 8 to 11, which the report draws for
+    each unit.
     """
     provenance = provenance or {}
     refractory_ms = provenance.get("settings", {}).get("refractory_ms", Settings.refractory_ms)

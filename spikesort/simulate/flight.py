@@ -23,18 +23,58 @@ STRETCH_STEPS = round(1.0 / STEP_S)
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Simulation:
+    """A simulated flight, with the ground truth of its spikes.
+
+    Attributes
+    ----------
+    recording
+        Whole counts of a 16-bit converter, clipped at its rails.
+    track
+        On the recording's time.
+    spikes_s
+        The time of each spike's peak, for each of the scenario's neurons.
+
+    Examples
+    --------
+    >>> simulation = simulate_flight(Scenario(duration_s=2))
+    >>> simulation.recording.channels, len(simulation.spikes_s)
+    (2, 3)
+    """
+
     recording: Recording
-    """Whole counts of a 16-bit converter, clipped at its rails."""
     track: Track
-    """On the recording's time."""
     spikes_s: tuple[Doubles, ...]
-    """The time of each spike's peak, for each of the scenario's neurons."""
 
 
 def simulate_flight(
     scenario: Scenario | None = None, *, seed: int = 0, progress: Progress = silent
 ) -> Simulation:
-    """Fly a scenario, by default that of `spikesort demo`. The same seed gives the same flight."""
+    """Simulate a flight: neurons, motor noise, the amplifier and the route.
+
+    Parameters
+    ----------
+    scenario
+        What is flown. Unset, that of `spikesort demo`.
+    seed
+        The same seed gives the same flight.
+    progress
+        Called with the name of the current stage and the share of it that is done.
+
+    Returns
+    -------
+    Simulation
+        The recording, the track and the true spike times.
+
+    Examples
+    --------
+    >>> simulate_flight(Scenario(duration_s=2), seed=1).recording.duration_s
+    2.0
+
+    References
+    ----------
+    Paffhausen et al. (2021), Front. Behav. Neurosci. 15:690571, gives the field (section 2.2.3), the route
+    (section 2.2.4) and the amplifier's band (figure 3).
+    """
     scenario = scenario or Scenario()
     route = fly(scenario, np.random.default_rng([seed, 1]))
     rig = Rig(scenario, seed=seed, step_s=STEP_S)

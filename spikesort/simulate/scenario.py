@@ -24,38 +24,70 @@ def require(owner: object, **limits: tuple[float, float]) -> None:
 
 @dataclass(frozen=True, kw_only=True)
 class Neuron:
+    """A simulated neuron: its waveform, its firing and its response to turns.
+
+    It fires as an inhomogeneous Poisson process with a refractory period and bursts. The defaults were set by
+    hand.
+
+    Parameters
+    ----------
+    snr
+        The spike's peak over the noise level, in straight flight after ideal cancellation.
+    sign
+        The direction of the main peak, on a wire with a positive share.
+    width_ms
+        The main peak's width at half height, before the amplifier.
+    lead
+        The height of the opposite lobe before the main peak, relative to it.
+    rebound
+        The same for the slower lobe after it.
+    shares
+        Relative amplitude on each wire. Wires beyond the end see nothing, and spare entries are ignored.
+    rate_hz
+        The mean firing rate in straight flight.
+    rate_wander
+        Relative standard deviation of the firing rate over seconds to a minute, unrelated to the flight.
+    refractory_ms
+        The shortest inter-spike interval.
+    turn_gain
+        A full turn (45°/s), to either side, multiplies the firing rate by 1 plus this.
+    turn_latency_s
+        The time by which the firing rate follows a turn.
+    light_gain
+        A lamp, which only a `Rig` can switch on, multiplies the firing rate by 1 plus this.
+    burstiness
+        The chance that a spike is followed by another within a few milliseconds.
+    burst_shrink
+        The share of their amplitude that the late spikes of a burst lose.
+    size_jitter
+        Relative standard deviation of amplitude from spike to spike.
+    size_drift
+        Relative standard deviation of amplitude over minutes.
+    fade_s
+        The spikes shrink to nothing between these two times. The cell goes on firing.
+
+    Examples
+    --------
+    >>> turn_cell = Neuron(snr=12, rate_hz=8, turn_gain=2)  # 24 Hz in a full turn
+    """
+
     snr: float = 10.0
-    """The spike's peak over the noise level, in straight flight after ideal cancellation."""
     sign: int = -1
-    """The direction of the main peak, on a wire with a positive share."""
     width_ms: float = 0.3
-    """The main peak's width at half height, before the amplifier."""
     lead: float = 0.1
-    """The height of the opposite lobe before the main peak, relative to it."""
     rebound: float = 0.3
-    """The same for the slower lobe after it."""
     shares: tuple[float, ...] = (1.0, 0.2, 0.5, 0.1)
-    """Relative size on each wire. Wires beyond the end see nothing, and spare entries are ignored."""
     rate_hz: float = 10.0
-    """The mean rate in straight flight."""
     rate_wander: float = 0.25
-    """Relative standard deviation of the rate over seconds to a minute, unrelated to the flight."""
     refractory_ms: float = 4.0
     turn_gain: float = 0.0
-    """A full turn, to either side, multiplies the rate by 1 plus this."""
     turn_latency_s: float = 0.7
     light_gain: float = 1.5
-    """A lamp, which only a `Rig` can switch on, multiplies the rate by 1 plus this."""
     burstiness: float = 0.0
-    """The chance that a spike is followed by another within a few milliseconds."""
     burst_shrink: float = 0.33
-    """The share of their size that the late spikes of a burst lose."""
     size_jitter: float = 0.03
-    """Relative standard deviation of size from spike to spike."""
     size_drift: float = 0.03
-    """Relative standard deviation of size over minutes."""
     fade_s: tuple[float, float] | None = None
-    """The spikes shrink to nothing between these two times. The cell goes on firing."""
 
     def __post_init__(self) -> None:
         require(self, snr=(0, 1000), width_ms=(0.1, 1), lead=(0, 1), rebound=(0, 1), rate_hz=(0, 200))
@@ -70,22 +102,42 @@ class Neuron:
 
 @dataclass(frozen=True, kw_only=True)
 class Interference:
-    """What the running motors put on the wires."""
+    """What the running motors put on the wires.
+
+    Parameters
+    ----------
+    level
+        The noise's peaks (3 standard deviations) in hover, over a spike of SNR 10.
+    gain_mismatch
+        The relative difference between the highest and the lowest of the electrodes' gains.
+    corner_mismatch
+        The same for the corner frequencies of their RC responses.
+    drift
+        Relative standard deviation of each electrode's gain and corner over minutes.
+    leak
+        The share of the motors' field that reaches each wire on a path of its own, and so cannot cancel.
+    turn_rise
+        How much a full turn raises the noise that is left after ideal cancellation, as vibration does.
+    discharges_hz
+        Static discharges from the rotors, per second.
+
+    Examples
+    --------
+    >>> harsh = Scenario(motors=Interference(level=200, gain_mismatch=0.3))
+
+    References
+    ----------
+    Paffhausen et al. (2021), Front. Behav. Neurosci. 15:690571, saw motor noise 100 times as high as a spike,
+    which is the default `level`.
+    """
 
     level: float = 100.0
-    """The noise's peaks (3 sigma) in hover, over a spike of SNR 10. Paffhausen et al. 2021 saw 100."""
     gain_mismatch: float = 0.1
-    """The relative difference between the highest and the lowest of the electrodes' gains."""
     corner_mismatch: float = 0.2
-    """The same for the corner frequencies of their RC responses."""
     drift: float = 0.01
-    """Relative standard deviation of each electrode's gain and corner over minutes."""
     leak: float = 0.0005
-    """The share of the motors' field that reaches each wire on a path of its own, and so cannot cancel."""
     turn_rise: float = 0.25
-    """How much a full turn raises the noise that is left after ideal cancellation, as vibration does."""
     discharges_hz: float = 0.2
-    """The rate of static discharges from the rotors."""
 
     def __post_init__(self) -> None:
         require(self, level=(0, 10_000), gain_mismatch=(0, 1), corner_mismatch=(0, 1), drift=(0, 0.2))
@@ -101,20 +153,44 @@ DEMO_NEURONS = (
 
 @dataclass(frozen=True, kw_only=True)
 class Scenario:
-    """A whole simulated flight. The defaults are those of `spikesort demo`."""
+    """A whole simulated flight. The defaults are those of `spikesort demo`.
+
+    Parameters
+    ----------
+    neurons
+        The cells near the wires.
+    motors
+        Their noise. None is a recording with the motors off.
+    wires
+        The number of channels, from 1 to 4.
+    rate_hz
+        The sampling rate.
+    background
+        The share of each wire's own noise power that comes from distant cells. The rest is thermal.
+    rounds
+        How often the trefoil is flown.
+    duration_s
+        If set, the recording is this long, and the copter lands wherever it has got to by then.
+    ground_s
+        Time with the motors off before take-off and after landing, up to a tenth of `duration_s` each.
+
+    Examples
+    --------
+    >>> on_the_bench = Scenario(neurons=(Neuron(snr=8),), motors=None, duration_s=30)
+
+    References
+    ----------
+    Paffhausen et al. (2021), Front. Behav. Neurosci. 15:690571, section 2.2.4, describes the route.
+    """
 
     neurons: tuple[Neuron, ...] = DEMO_NEURONS
     motors: Interference | None = Interference()
-    """None is a recording with the motors off."""
     wires: int = 2
     rate_hz: float = 30_000.0
     background: float = 0.3
-    """The share of each wire's own noise power that comes from distant cells. The rest is thermal."""
     rounds: int = 4
     duration_s: float | None = None
-    """If set, the recording is this long, and the copter lands wherever it has got to by then."""
     ground_s: float = 4.0
-    """Time with the motors off before take-off and after landing, up to a tenth of `duration_s` each."""
 
     def __post_init__(self) -> None:
         require(self, wires=(1, 4), rate_hz=(10_000, 50_000), background=(0, 1), rounds=(1, 200))

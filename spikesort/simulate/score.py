@@ -18,21 +18,68 @@ MAX_OFFSET_S = 1.5e-3
 
 @dataclass(frozen=True, kw_only=True)
 class Score:
-    """One true neuron against the sorted train that it was paired with."""
+    """One true neuron against the sorted spike train that it was paired with.
+
+    Attributes
+    ----------
+    unit
+        That train's position in the list, or None if no train is left that shares a spike with it.
+    hits
+        True spikes that the train has (true positives).
+    misses
+        True spikes that it lacks (false negatives).
+    false
+        Its other spikes (false positives).
+
+    Examples
+    --------
+    >>> Score(unit=0, hits=90, misses=6, false=4).accuracy
+    0.9
+
+    References
+    ----------
+    Buccino et al. (2020), eLife 9:e61834, use the same accuracy in SpikeInterface.
+    """
 
     unit: int | None
-    """That train's position in the list, or None if no train is left that shares a spike with it."""
     hits: int
     misses: int
     false: int
 
     @property
     def accuracy(self) -> float:
+        """Hits over the sum of hits, misses and false spikes."""
         return self.hits / max(self.hits + self.misses + self.false, 1)
 
 
 def score(true_s: Sequence[ArrayLike], sorted_s: Sequence[ArrayLike]) -> tuple[Score, ...]:
-    """Score each true train. Trains are paired one to one, for the highest sum of accuracies."""
+    """Compare sorted spike trains with the ground truth.
+
+    Trains are paired one to one, for the highest sum of accuracies. A spike is a hit within 0.4 ms, once a
+    constant lag of up to 1.5 ms has been taken off its train.
+
+    Parameters
+    ----------
+    true_s
+        The spike times of each true neuron.
+    sorted_s
+        The spike times of each sorted unit.
+
+    Returns
+    -------
+    tuple of Score
+        One for each true neuron, in their order.
+
+    Examples
+    --------
+    >>> score([[0.1, 0.2, 0.3]], [[0.5], [0.1, 0.2, 0.7]])
+    (Score(unit=1, hits=2, misses=1, false=1),)
+
+    References
+    ----------
+    Buccino et al. (2020), eLife 9:e61834, compare with ground truth in the same way, but for the constant
+    lag.
+    """
     truths, trains = ([np.sort(np.asarray(times, float)) for times in side] for side in (true_s, sorted_s))
     pairs = [[_compare(truth, train, unit) for unit, train in enumerate(trains)] for truth in truths]
     accuracies = np.reshape([pair.accuracy for row in pairs for pair in row], (len(truths), len(trains)))
