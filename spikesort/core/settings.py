@@ -14,7 +14,33 @@ from apicopter.settings import Checked, setting
 
 @dataclass(frozen=True, kw_only=True)
 class Settings(Checked):
-    """How spikes are sorted. The defaults need no tuning."""
+    """How spikes are sorted. The defaults need no tuning.
+
+    Parameters
+    ----------
+    method
+        `adaptive` is our method, and `paper` the published one.
+    threshold_sigma
+        The detection threshold, in multiples of the MAD noise level.
+    min_cluster_size
+        The fewest events in a cluster. Unset, it scales with the recording; the paper's method uses 100.
+    gain
+        For the paper's method, a manual factor on the second wire.
+    refractory_ms
+        Inter-spike intervals shorter than this count as ISI violations.
+
+    Examples
+    --------
+    >>> Settings(method="paper").threshold_sigma
+    4.0
+
+    References
+    ----------
+    Paffhausen et al. (2021), Front. Behav. Neurosci. 15:690571, section 2.3.2.1, gives the published method.
+
+    Quiroga, Nadasdy and Ben-Shaul (2004), Neural Comput. 16:1661, give the threshold of 4 times the MAD noise
+    level.
+    """
 
     help_section = "Sorting"
 
@@ -22,7 +48,7 @@ class Settings(Checked):
         "adaptive", str, "Our method, or that of Paffhausen et al. 2021.", choices=("adaptive", "paper")
     )
     threshold_sigma: float = setting(
-        4.0, float, "Events this many noise deviations high are clustered.", limits=(3, 20)
+        4.0, float, "The detection threshold, in multiples of the MAD noise level.", limits=(3, 20)
     )
     min_cluster_size: int | None = setting(
         None,
@@ -48,7 +74,37 @@ class Settings(Checked):
 
 @dataclass(frozen=True, kw_only=True)
 class FlightSettings(Checked):
-    """How spikes are related to the flight."""
+    """How spikes are related to the flight.
+
+    Parameters
+    ----------
+    offset_s
+        The time in the recording at which the log's `time_s` is 0. Where both have UTC, it is a correction
+        that is added to the log's times.
+    bin_s
+        The width of the bins in which firing rates are counted. No p depends on it.
+    smooth_s
+        The length of the rolling mean that smooths them. No p depends on it.
+    max_latency_s
+        Spikes may follow or lead a turn by up to this time.
+    map_cell_m
+        The side of a square in the firing rate map.
+    feeder
+        The feeder's `LAT,LON`. Unset, it is where the route's legs cross.
+    hive
+        The hive's `LAT,LON`, to ask whether a unit follows the way home.
+
+    Examples
+    --------
+    >>> settings = FlightSettings(offset_s=-12.5)  # the log began 12.5 s before the recording
+    >>> settings.bin_s, settings.smooth_s
+    (0.1, 3.0)
+
+    References
+    ----------
+    Paffhausen et al. (2021), Front. Behav. Neurosci. 15:690571, section 2.3.2.1, gives the default bins and
+    smoothing.
+    """
 
     help_section = "Relating spikes to the flight"
 
@@ -62,16 +118,21 @@ class FlightSettings(Checked):
     bin_s: float = setting(
         0.1,
         float,
-        "Rates are counted in bins of this length. The link's p does not depend on it.",
+        "Firing rates are counted in bins of this length. The link's p does not depend on it.",
         limits=(0.02, 1),
     )
     smooth_s: float = setting(
-        3.0, float, "Rates are smoothed over this time. The link's p does not depend on it.", limits=(0.1, 30)
+        3.0,
+        float,
+        "Firing rates are smoothed over this time. The link's p does not depend on it.",
+        limits=(0.1, 30),
     )
     max_latency_s: float = setting(
         3.0, float, "Spikes may follow or lead a turn by up to this time.", limits=(0.5, 5)
     )
-    map_cell_m: float = setting(5.0, float, "The side of a square in the map of rates.", limits=(0.5, 100))
+    map_cell_m: float = setting(
+        5.0, float, "The side of a square in the map of firing rates.", limits=(0.5, 100)
+    )
     feeder: str | None = setting(
         None, str, "The feeder's LAT,LON. Unset, it is where the route's legs cross."
     )

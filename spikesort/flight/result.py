@@ -41,16 +41,17 @@ class Motion:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Correlation:
-    """A unit's rate against one measure of turning. A positive latency means that spikes follow."""
+    """A unit's firing rate against one measure of turning. A positive latency means that spikes follow."""
 
     r: float
     """Pearson's r of the smoothed rate and the smoothed turning speed, at `latency_s`."""
     latency_s: float
     """Fitted to the unsmoothed counts, so it may lie a little beside the peak of `curve`."""
     latency_interval_s: tuple[float, float]
-    """95% interval. It means something only where there is a link."""
+    """95% bootstrap confidence interval. It means something only where there is a link."""
     p: float
-    """Allows for the search over latencies, both measures of turning, and the other units tested."""
+    """The larger p of circular-shift and phase-randomised surrogates. It allows for the search over
+    latencies and both measures of turning, and is Bonferroni-corrected for the units tested."""
     p_at_floor: bool = False
     """Whether no surrogate reached the data, so that `p` is only an upper bound."""
     latencies_s: NDArray[np.float64]
@@ -140,7 +141,7 @@ class RateMap:
     east_edges_m: NDArray[np.float64]
     north_edges_m: NDArray[np.float64]
     rate_hz: NDArray[np.float64]
-    """(north, east), as `pcolormesh(east_edges_m, north_edges_m, rate_hz)` takes it."""
+    """The firing rate, (north, east), as `pcolormesh(east_edges_m, north_edges_m, rate_hz)` takes it."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -150,7 +151,7 @@ class Activity:
     unit: int
     link: Link
     rate_hz: NDArray[np.float64]
-    """In the bins of `Flight.motion`. Missing over gaps in the recording and holes in the track."""
+    """The firing rate in the bins of `Flight.motion`. Missing over gaps in the recording or the track."""
     smooth_hz: NDArray[np.float64]
     """Its rolling mean. Drawn on `Motion.east_m` and `north_m`, it is the paper's figure 11."""
     round_hz: NDArray[np.float64]
@@ -166,22 +167,54 @@ class Activity:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Flight:
+    """A flight's motion, and each unit's activity along it. NaN means missing, never zero.
+
+    Attributes
+    ----------
+    track
+        On the recording's time.
+    motion
+        Position, speed and turning, in the bins of the firing rates.
+    smooth_turn_deg_s
+        Absolute turning speed, smoothed like the firing rates. With `Activity.smooth_hz`, it is the paper's
+        figure 10.
+    rounds_s
+        Start and end of each round, (rounds, 2). Empty if the route does not repeat.
+    round_time_s
+        Time from the start of a round, up to the end of the longest.
+    units
+        Each unit's firing rate (`rate_hz`), map and link to turns, in the order of `Sorting.units`.
+    analysed_s
+        Time in the air with both signal and track.
+    warnings
+        Those of the track included.
+    drivers
+        What the cross-validated Poisson GLMs found. Filled in by `spikesort.run`.
+    projections
+        The firing rates projected onto the land. Filled in by `spikesort.run` if it is given a map.
+
+    Examples
+    --------
+    >>> from spikesort.flight import analyse
+    >>> from spikesort.simulate import Neuron, Scenario, simulate_flight
+    >>> from spikesort.sorting import sort
+    >>> simulation = simulate_flight(Scenario(neurons=(Neuron(snr=14, turn_gain=2),), rounds=2))
+    >>> flight = analyse(sort(simulation.recording), simulation.track)
+    >>> flight.units[0].rate_hz.shape == flight.motion.time_s.shape
+    True
+
+    References
+    ----------
+    Paffhausen et al. (2021), Front. Behav. Neurosci. 15:690571, figures 8 to 11.
+    """
+
     track: Track
-    """On the recording's time."""
     motion: Motion
     smooth_turn_deg_s: NDArray[np.float64]
-    """Absolute turning speed, smoothed like the rates: with `Activity.smooth_hz`, figure 10."""
     rounds_s: NDArray[np.float64]
-    """Start and end of each round, (rounds, 2). Empty if the route does not repeat."""
     round_time_s: NDArray[np.float64]
-    """Time from the start of a round, up to the end of the longest."""
     units: tuple[Activity, ...]
-    """In the order of `Sorting.units`."""
     analysed_s: float
-    """Time in the air with both signal and track."""
     warnings: tuple[str, ...] = ()
-    """Those of the track included."""
     drivers: Drivers | None = None
-    """Filled in by `spikesort.run`."""
     projections: Projections | None = None
-    """The same, if it is given a map."""
