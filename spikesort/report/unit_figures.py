@@ -72,7 +72,7 @@ def _isi_histogram(unit: Unit, refractory_ms: float) -> Plate:
     axes.set_xticks(range(-1, 4), ["0.1", "1", "10", "100", "1000"])
     axes.set_ylim(0, max(1.05 * counts.max(), 4))
     legend(axes)
-    caption = "One neuron has almost no ISI violations (shaded). A peak just after them means bursts."
+    caption = "One neuron has almost no ISI violations (shaded). A peak just beyond means bursts."
     return canvas.finish(f"unit-{unit.id}-intervals", "ISI histogram", caption)
 
 

@@ -45,10 +45,30 @@ AnyRecording = Recording | AnyPath | Iterable[AnyPath]
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Result:
+    """What `sort` and `run` return.
+
+    Attributes
+    ----------
+    sorting
+        The units, with their spike times, waveforms and quality metrics.
+    flight
+        Their firing rates along the flight and their links to turns. None without a flight.
+    warnings
+        Those of the recording, the sorting and the flight.
+
+    Examples
+    --------
+    >>> import spikesort
+    >>> from spikesort.simulate import Neuron, Scenario, simulate_flight
+    >>> simulation = simulate_flight(Scenario(neurons=(Neuron(snr=14),), duration_s=10))
+    >>> result = spikesort.sort(simulation.recording)
+    >>> result.sorting.units[0].quality, result.flight
+    ('good', None)
+    """
+
     sorting: Sorting
     flight: Flight | None
     warnings: tuple[str, ...]
-    """Those of the recording, the sorting and the flight."""
 
 
 def flight_job(
