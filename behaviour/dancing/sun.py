@@ -17,8 +17,3 @@ def sun_position_deg(place: tuple[float, float], moment: datetime) -> tuple[floa
         raise InputError(f"{moment} has no time zone, and an hour moves the sun by 15 degrees: give it one")
     zenith, azimuth = sun.zenith_and_azimuth(Observer(*place), moment.astimezone(UTC))
     return azimuth, 90 - zenith
-
-
-def compass_bearing_deg(angle_deg: float, place: tuple[float, float], moment: datetime) -> float:
-    """The bearing from true north that a waggle at `angle_deg` clockwise from up stands for."""
-    return (angle_deg + sun_position_deg(place, moment)[0]) % 360

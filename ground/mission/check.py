@@ -5,7 +5,6 @@ from __future__ import annotations
 from itertools import pairwise
 
 from apicopter.errors import InputError
-from ground.mission.fence import MARGIN_M, Fence
 from ground.mission.route import Route
 from ground.mission.site import Site
 
@@ -28,6 +27,8 @@ def check_route(route: Route, site: Site | None, height_limit_m: float) -> None:
             )
     if not (site and site.fence):
         return
+    from ground.mission.fence import MARGIN_M, Fence  # shapely loads numpy, which `--help` does without
+
     fence = Fence(site.fence)
     # The copter sets out from the site's start, whatever home a file names.
     corners = [(0, start), *((stop.seq, stop.point) for stop in route.stops[1:])]

@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from itertools import combinations
+from itertools import combinations, pairwise
+
+import shapely
 
 from apicopter.errors import InputError
-from ground.mission.geo import Point, Segment, distance_to_segment_m
+from ground.mission.flat_map import metres
+from ground.mission.geo import Point
 
 MAX_CORNERS = 70  # what ArduPilot stores on its smaller boards
 MARGIN_M = 2.0  # ArduCopter's default FENCE_MARGIN
-_TOUCHING_M = 0.01
+_TOUCHING_M = 0.01  # MAVLink carries positions to about a centimetre
 
 
 class Fence:
@@ -20,40 +23,20 @@ class Fence:
         if not 3 <= len(corners) <= MAX_CORNERS:
             raise InputError(f"a fence needs 3 to {MAX_CORNERS} corners, and this one has {len(corners)}")
         self._centre = corners[0]
-        flat = [self._centre.offset_m(corner) for corner in corners]
-        self._edges = list(zip(flat, flat[1:] + flat[:1], strict=True))
-        for (i, one), (j, other) in combinations(enumerate(self._edges), 2):
-            if 1 < j - i < len(flat) - 1 and _gap(one, other) < _TOUCHING_M:
+        ring = metres(self._centre, (*corners, corners[0]))
+        # Edge by edge, since the polygon's own `is_valid` neither names the corners nor allows a tolerance.
+        edges = shapely.linestrings(list(pairwise(ring)))
+        gaps_m = shapely.distance(edges[:, None], edges)
+        for i, j in combinations(range(len(edges)), 2):
+            if 1 < j - i < len(edges) - 1 and gaps_m[i, j] < _TOUCHING_M:
                 raise InputError(
                     f"the fence crosses itself after corners {i + 1} and {j + 1}: "
                     "give each corner once, in order around the field"
                 )
+        self._area = shapely.Polygon(ring)
 
     def holds(self, start: Point, end: Point) -> bool:
         """Whether all of the straight leg is inside, and clear of the fence by its margin."""
-        leg = self._centre.offset_m(start), self._centre.offset_m(end)
-        return self._surrounds(leg[0]) and all(_gap(leg, edge) >= MARGIN_M for edge in self._edges)
-
-    def _surrounds(self, place: complex) -> bool:
-        """From inside, a line due north crosses the fence an odd number of times."""
-        crossings = sum(
-            (a.imag > place.imag) != (b.imag > place.imag) and (_side((a, b), place) > 0) == (b.imag > a.imag)
-            for a, b in self._edges
-        )
-        return crossings % 2 == 1
-
-
-def _side(segment: Segment, place: complex) -> float:
-    """Positive on the right of the segment, negative on its left."""
-    a, b = segment
-    return ((b - a).conjugate() * (place - a)).imag
-
-
-def _gap(one: Segment, other: Segment) -> float:
-    if _straddles(one, other) and _straddles(other, one):
-        return 0.0
-    return min(distance_to_segment_m(a, end) for a, b in ((one, other), (other, one)) for end in b)
-
-
-def _straddles(one: Segment, other: Segment) -> bool:
-    return _side(other, one[0]) * _side(other, one[1]) < 0
+        leg = metres(self._centre, (start, end))
+        is_clear = self._area.exterior.distance(shapely.LineString(leg)) >= MARGIN_M
+        return is_clear and bool(shapely.contains_xy(self._area, *leg[0]))

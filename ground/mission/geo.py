@@ -5,8 +5,6 @@ from __future__ import annotations
 import cmath
 import math
 from dataclasses import dataclass
-from functools import lru_cache
-from itertools import pairwise
 
 from geographiclib.geodesic import Geodesic
 
@@ -47,29 +45,3 @@ class Point:
     def moved(self, bearing_deg: float, distance_m: float) -> Point:
         line = Geodesic.WGS84.Direct(self.lat, self.lon, bearing_deg, distance_m)
         return Point(line["lat2"], line["lon2"])
-
-
-Segment = tuple[complex, complex]
-
-
-def distance_to_segment_m(segment: Segment, place: complex) -> float:
-    """On a flat map, in metres."""
-    a, b = segment
-    along = ((place - a) / (b - a)).real if a != b else 0.0
-    return abs(a + (b - a) * min(max(along, 0.0), 1.0) - place)
-
-
-def distance_to_path_m(place: Point, path: tuple[Point, ...]) -> float:
-    """To the nearest point of the line through two places or more."""
-    here = path[0].offset_m(place)
-    return min(distance_to_segment_m(leg, here) for leg in pairwise(_flat(path)))
-
-
-def farthest_m(place: Point, path: tuple[Point, ...]) -> float:
-    here = path[0].offset_m(place)
-    return max(abs(corner - here) for corner in _flat(path))
-
-
-@lru_cache(maxsize=4)  # the window asks about the same route many times a second
-def _flat(path: tuple[Point, ...]) -> list[complex]:
-    return [path[0].offset_m(point) for point in path]

@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Any
 
 from apicopter.errors import InputError
-from ground.mission.fence import Fence
 from ground.mission.geo import Point
 from ground.mission.text import json_text, number, reading, write_whole
 
@@ -37,6 +36,8 @@ class Site:
         if self.hive:
             self._require_near("the hive", self.hive, MAX_SITE_M)
         if self.fence:
+            from ground.mission.fence import Fence  # shapely loads numpy, which `--help` does without
+
             for count, corner in enumerate(self.fence, 1):
                 self._require_near(f"the fence's corner {count}", corner, MAX_SITE_M)
             Fence(self.fence)

@@ -9,7 +9,7 @@ from ground.link.connection import STATION
 from ground.link.transfer import NEEDS_MAVLINK_2, same_fence
 from ground.mission import Point, Route, Site
 from ground.mission.fence import Fence
-from ground.mission.geo import distance_to_path_m, farthest_m
+from ground.mission.flat_map import distance_to_path_m, farthest_m
 from ground.session.vehicle import FENCE_PARAMETERS, Vehicle
 
 # What was found, and the remedy unless it is as it should be.

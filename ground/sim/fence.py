@@ -1,9 +1,8 @@
 """The autopilot's fence: a ceiling, a circle around home, and the polygon that was uploaded."""
 
-import cmath
-import math
-from itertools import pairwise
+from functools import lru_cache
 
+import shapely
 from pymavlink.dialects.v20 import common as mavlink
 
 from ground.sim.airframe import Airframe
@@ -38,9 +37,15 @@ class Fence:
         return has_begun
 
     def _is_outside(self, place: complex) -> bool:
-        """Seen from outside, the corners do not wind around the copter."""
         items = self._corners.items
         if not items or len(items) != items[0].params[0]:
             return False
-        ways = [self._field.place(item.lat_e7 / 1e7, item.lon_e7 / 1e7) - place for item in items]
-        return abs(sum(cmath.phase(b * a.conjugate()) for a, b in pairwise([*ways, ways[0]]))) < math.pi
+        area = _area(self._field, tuple((item.lat_e7, item.lon_e7) for item in items))
+        return not shapely.contains_xy(area, place.imag, place.real)
+
+
+@lru_cache(maxsize=1)  # the fence is checked many times a second
+def _area(field: Field, corners_e7: tuple[tuple[int, int], ...]) -> shapely.Polygon:
+    """In metres east and north of home. Fewer than three corners enclose nothing."""
+    places = [field.place(lat_e7 / 1e7, lon_e7 / 1e7) for lat_e7, lon_e7 in corners_e7]
+    return shapely.Polygon([(place.imag, place.real) for place in places] if len(places) >= 3 else None)

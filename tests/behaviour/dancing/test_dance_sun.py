@@ -5,7 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from apicopter.errors import InputError
-from behaviour.dancing.sun import compass_bearing_deg, sun_position_deg
+from behaviour import DanceSettings, dance
+from behaviour.dancing.sun import sun_position_deg
 
 # The worked example of NREL's solar position algorithm (Reda and Andreas 2004).
 GOLDEN = 39.742476, -105.1786
@@ -17,7 +18,8 @@ def test_the_sun_stands_where_the_reference_algorithm_puts_it():
 
 
 def test_a_waggle_to_the_right_of_up_points_to_the_right_of_the_sun():
-    assert compass_bearing_deg(170, GOLDEN, MOMENT) == pytest.approx(4.34, abs=0.05)
+    seen = DanceSettings(distance_m=500, angle_deg=170, hive="{},{}".format(*GOLDEN), time=MOMENT.isoformat())
+    assert dance(None, seen, simulate=False).dances[0].bearing_deg == pytest.approx(4.34, abs=0.05)
 
 
 def test_the_noon_sun_is_north_in_the_southern_winter():
@@ -33,4 +35,4 @@ def test_the_zone_in_which_a_moment_is_written_does_not_move_the_sun(minutes):
 
 def test_a_time_without_a_zone_is_refused():
     with pytest.raises(InputError, match="no time zone"):
-        compass_bearing_deg(0, GOLDEN, datetime(2026, 6, 1, 12))
+        sun_position_deg(GOLDEN, datetime(2026, 6, 1, 12))
