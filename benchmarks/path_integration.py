@@ -52,8 +52,8 @@ def covariates(folder: Path) -> None:
     """The manual's three commands, for a neuron that follows the steering and one that follows nothing."""
     track = replace(demo_flight()[0], start_utc=LOG_UTC)
     cells, rng = integrate(track), np.random.default_rng(0)
-    rates_hz = (15 * np.exp(cells.steer_home), np.full(len(cells.time_s), 15.0))
-    trains = [np.repeat(cells.time_s + LEAD_S, rng.poisson(rate * 0.1)) for rate in rates_hz]
+    firing_rates_hz = (15 * np.exp(cells.steer_home), np.full(len(cells.time_s), 15.0))
+    trains = [np.repeat(cells.time_s + LEAD_S, rng.poisson(rate * 0.1)) for rate in firing_rates_hz]
     time_s = np.concatenate(trains) + rng.uniform(-0.05, 0.05, sum(map(len, trains)))
     units = [unit for unit, train in enumerate(trains) for _ in train]
     write_csv(folder / "spikes.csv", {"time_s": numbers(time_s, ".5f"), "unit": units})

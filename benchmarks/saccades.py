@@ -9,8 +9,9 @@ from dataclasses import replace
 import numpy as np
 from scipy import signal
 
+from apicopter.arrays import Doubles
 from behaviour.saccade.detection import detect, intervals_s
-from behaviour.saccade.orientation import Floats, Orientation
+from behaviour.saccade.orientation import Orientation
 from behaviour.saccade.settings import SaccadeSettings
 from behaviour.saccade.simulate import score, simulate
 
@@ -22,7 +23,7 @@ Random = np.random.Generator
 Fault = Callable[[Orientation, Random], Orientation]
 
 
-def added(head: Orientation, error_deg: Floats) -> Orientation:
+def added(head: Orientation, error_deg: Doubles) -> Orientation:
     return replace(head, yaw_deg=head.yaw_deg + error_deg)
 
 
@@ -44,7 +45,7 @@ FAULTS: dict[str, Fault] = {
     "1% flips": lambda head, random: added(head, 180.0 * np.cumsum(some(head, random, 0.01))),
     "whole degrees": lambda head, _: replace(head, yaw_deg=head.yaw_deg.round()),
 }
-PURE_NOISES: dict[str, Callable[[Random, int], Floats]] = {
+PURE_NOISES: dict[str, Callable[[Random, int], Doubles]] = {
     "normal": lambda random, n: random.normal(size=n),
     "heavy tails (t, 3 d.f.)": lambda random, n: random.standard_t(3, n),
     "correlated (0.8 a frame)": lambda random, n: signal.lfilter([0.6], [1, -0.8], random.normal(size=n)),
@@ -63,7 +64,7 @@ def cell(rate_hz: float, noise_deg: float, fault: Fault | None = None) -> str:
     return f"{totals[0]}, {totals[1]} of {totals[2]}" + " *" * (warned > len(SEEDS) / 2)
 
 
-def invented(rate_hz: float, draw: Callable[[Random, int], Floats]) -> str:
+def invented(rate_hz: float, draw: Callable[[Random, int], Doubles]) -> str:
     time_s, random = np.arange(NOISE_S * rate_hz) / rate_hz, np.random.default_rng(300)
     traces = (Orientation(time_s, 180 + size * draw(random, len(time_s))) for size in (0.3, 1, 2, 5, 20, 100))
     return "/".join(str(len(detect(trace, SaccadeSettings()).saccades)) for trace in traces)

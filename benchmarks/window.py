@@ -27,6 +27,8 @@ from ground.session import Session
 from ground.ui.scope import ScopePanel
 from ground.ui.theme import apply_theme
 from ground.ui.window import Window
+from spikesort.simulate import Scenario
+from spikesort.simulate.stream import Rig
 
 RATE_HZ = 40_000
 PACKET_FRAMES = protocol.CHUNK_BYTES // card.FRAME_BYTES
@@ -36,9 +38,6 @@ TICK_MS = 5
 
 def board_packets(seconds: int) -> list[bytes]:
     """A simulated bee with the motors off, as the firmware sends it."""
-    from spikesort.simulate import Scenario
-    from spikesort.simulate.stream import Rig
-
     frames, _ = Rig(Scenario(rate_hz=RATE_HZ)).advance(np.zeros(100 * seconds), np.zeros(100 * seconds))
     codes, codec = frames.view(np.uint16) ^ card.ZERO_CODE, mavlink.MAVLink(None, 1, protocol.COMPONENT)
     header = struct.pack(protocol.HEADER, protocol.VERSION, protocol.SAMPLES | protocol.FROM_BOARD, 0, 0, 0)

@@ -48,6 +48,7 @@ def compare(
 
     if out is None:
         return work()
+    # matplotlib is slow to import, and only the output folder needs it.
     from behaviour.comparison.files import write_comparison
     from behaviour.output import output
 

@@ -47,6 +47,7 @@ def integrate(
     if out is None:
         return result
 
+    # matplotlib is slow to import, and only the output folder needs it.
     from behaviour.compass.figures import draw_cells, draw_path
     from behaviour.compass.files import write_tables
     from behaviour.output import output

@@ -54,6 +54,7 @@ def dance(
         raise InputError("give either a table, or one dance by --distance-m, --duration-s and --angle-deg")
     if out is None:
         return _work(path, settings, table, simulate, progress)
+    # matplotlib is slow to import, and only the output folder needs it.
     from behaviour.dancing.files import write_dancing
     from behaviour.output import output
 

@@ -8,9 +8,8 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
+from apicopter.arrays import Doubles
 from behaviour.circular import NO_LENGTH
-
-Array = NDArray[np.float64]
 
 COLUMNS_DEG = np.arange(8) * 45.0
 # The noduli cells' axes to the heading: the left hemisphere's two, then the right's.
@@ -19,24 +18,24 @@ AXES_DEG = np.array([45.0, 135.0, -45.0, -135.0])
 GAIN = 0.005
 
 
-def noduli(left_deg: Array, right_deg: Array) -> Array:
+def noduli(left_deg: Doubles, right_deg: Doubles) -> Doubles:
     """Each cell fires with the projection on its axis of what its hemisphere senses, and never below 0."""
     sensed_deg = np.column_stack([left_deg, left_deg, right_deg, right_deg])
     return np.maximum(np.cos(np.radians(sensed_deg - AXES_DEG)), 0)
 
 
-def gravity_bump(heading_deg: Array) -> Array:
+def gravity_bump(heading_deg: Doubles) -> Doubles:
     return (1 + np.cos(np.radians(COLUMNS_DEG + heading_deg[:, None]))) / 2
 
 
-def fan_shaped_body(bump: Array, noduli_rates: Array) -> Array:
+def fan_shaped_body(bump: Doubles, noduli_rates: Doubles) -> Doubles:
     """Four copies of the bump, each scaled by a noduli cell and shifted by that cell's axis, in sum."""
     shifts = np.rint(AXES_DEG / COLUMNS_DEG[1]).astype(int)
     copies = np.stack([np.roll(bump, -shift, axis=1) for shift in shifts], axis=1)
     return (noduli_rates[:, :, None] * copies).sum(axis=1)
 
 
-def remember(heading_deg: Array, left_deg: Array, right_deg: Array, phase: NDArray[np.intp]) -> Array:
+def remember(heading_deg: Doubles, left_deg: Doubles, right_deg: Doubles, phase: NDArray[np.intp]) -> Doubles:
     """The eight cells' memory at the end of each phase, given each frame's phase as a number from 0.
 
     A frame that lacks an angle adds nothing, and a phase that has only such frames is NaN.
@@ -49,7 +48,7 @@ def remember(heading_deg: Array, left_deg: Array, right_deg: Array, phase: NDArr
     return memory
 
 
-def read_out(memory: Array) -> tuple[Array, Array]:
+def read_out(memory: Doubles) -> tuple[Doubles, Doubles]:
     """The angle and length of the memory's sinusoid. A flat memory has no angle."""
     # The bump moves down the columns as the heading grows, so the phase is the direction itself.
     wave = np.fft.fft(memory, axis=-1)[..., 1]

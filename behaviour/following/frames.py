@@ -52,8 +52,9 @@ def as_frames(columns: dict[str, ArrayLike], needed: Collection[str], source: st
             raise InputError(f"{source} has no column {name}: add it, or name it with --columns {name}=...")
     labels = {name: [str(cell) for cell in np.ravel(columns[name])] for name in LABELS}
     count = len(labels["bee"])
+    given = {name: columns.get(name, np.full(count, np.nan)) for name in ANGLES}
     try:
-        angles = {name: np.array(columns.get(name, np.full(count, np.nan)), float).ravel() for name in ANGLES}
+        angles = {name: np.array(column, float).ravel() for name, column in given.items()}
     except (TypeError, ValueError):
         raise InputError(f"{source} has an angle that is not a number: use NaN for a missing one") from None
     if {len(labels["phase"]), *map(len, angles.values())} != {count}:

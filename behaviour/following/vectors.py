@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from apicopter.arrays import Doubles
 from behaviour import circular
 from behaviour.following import circuit
 from behaviour.following.antennae import Angles, sense
@@ -25,15 +26,15 @@ class Vectors:
     phase: tuple[str, ...]
     frames: NDArray[np.intp]
     """How many had all the angles that the feature needs."""
-    memory: circuit.Array
+    memory: Doubles
     angle_deg: Angles
-    length: circuit.Array
+    length: Doubles
     dancer_deg: Angles
     error_deg: Angles
     averaged: NDArray[np.intp]
     """How many of the bee's phases, up to this one, are in the mean."""
     mean_angle_deg: Angles
-    mean_length: circuit.Array
+    mean_length: Doubles
     mean_error_deg: Angles
 
     def by_bee(self) -> list[NDArray[np.intp]]:

@@ -64,6 +64,7 @@ def learn(
 
     if out is None:
         return work()
+    # matplotlib is slow to import, and only the output folder needs it.
     from behaviour.learning.files import write_learning
     from behaviour.output import output
 

@@ -7,8 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from apicopter.arrays import Doubles, Flags, Ints
 from behaviour.saccade.noise import Noise, measure_noise, with_tails
-from behaviour.saccade.orientation import Flags, Floats, Indices, Orientation, turns
+from behaviour.saccade.orientation import Orientation, turns
 
 # A step longer than both of these is a gap. In a shorter one, a few frames were dropped.
 GAP_FRAMES, GAP_S = 3.5, 0.021
@@ -29,10 +30,10 @@ MOST_REPEATS, FEWEST_CHANGES = 20, 20
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Trace:
-    time_s: Floats
-    turned_deg: Floats
+    time_s: Doubles
+    turned_deg: Doubles
     """The angle turned since the first frame. It stands still over a gap."""
-    stretch: Indices
+    stretch: Ints
     """Frames with no gap or jump between them have the same number."""
     frame_s: float
     noise: Noise
@@ -82,7 +83,7 @@ def _sums(steps: np.ndarray) -> np.ndarray:
     return np.concatenate([[0], np.cumsum(steps)])
 
 
-def _add_up(frames: Orientation, frame_s: float) -> tuple[Floats, Indices, int]:
+def _add_up(frames: Orientation, frame_s: float) -> tuple[Doubles, Ints, int]:
     step_deg, flipped = turns(frames[:-1], frames[1:])
     gaps = np.diff(frames.time_s) > max(GAP_FRAMES * frame_s, GAP_S)
     return _sums(step_deg * ~gaps), _sums(gaps), int((flipped & ~gaps).sum())
@@ -107,11 +108,11 @@ def _wild(frames: Orientation) -> Flags:
     return np.pad((nearer_deg > WILD_DEG) & (past_deg < nearer_deg / 2), 1)
 
 
-def _limit_deg(noise_deg: Floats) -> Floats:
+def _limit_deg(noise_deg: Doubles) -> Doubles:
     return np.maximum(GLITCH_SIGMA * noise_deg, GLITCH_FLOOR_DEG)
 
 
-def _glitches(turned_deg: Floats, stretch: Indices, noise_deg: Floats, frame_s: float) -> Flags:
+def _glitches(turned_deg: Doubles, stretch: Ints, noise_deg: Doubles, frame_s: float) -> Flags:
     """Frames that leave the running median, which a turn in one direction never does."""
     reach = int(np.clip(GLITCH_S / 2 / frame_s, 1, 5))
     off_deg, limit_deg = np.zeros(len(turned_deg)), np.maximum(_limit_deg(noise_deg), SWAY_DEG_S * frame_s)
@@ -131,7 +132,7 @@ def _glitches(turned_deg: Floats, stretch: Indices, noise_deg: Floats, frame_s: 
     return inside | first | last
 
 
-def _jumps(time_s: Floats, turned_deg: Floats, noise_deg: Floats) -> Flags:
+def _jumps(time_s: Doubles, turned_deg: Doubles, noise_deg: Doubles) -> Flags:
     """Steps in which the tracker lost the animal and caught it again at another angle."""
     step_deg = np.abs(np.diff(turned_deg))
     beside_deg = np.maximum(np.pad(step_deg[1:], (0, 1)), np.pad(step_deg[:-1], (1, 0)))

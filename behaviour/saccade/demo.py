@@ -7,16 +7,16 @@ from pathlib import Path
 
 import numpy as np
 
+from apicopter.arrays import Doubles
 from apicopter.files.output import SIMULATED
 from apicopter.tables.csv_text import numbers, write_csv
-from behaviour.saccade.orientation import Floats
 from behaviour.saccade.simulate import DURATION_S, FLIGHTS, simulate
 
 # The flight to try a model on is none of those that it was trained on.
 SEED = FLIGHTS
 
 
-def one_flight(part: str) -> tuple[dict[str, Floats], Floats]:
+def one_flight(part: str) -> tuple[dict[str, Doubles], Doubles]:
     """Its columns, and the true times of the head's saccades."""
     flight = simulate(SEED)
     tracked = flight.head if part == "head" else flight.thorax

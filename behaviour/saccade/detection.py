@@ -7,8 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from apicopter.arrays import Doubles
 from behaviour.saccade.cleaning import clean
-from behaviour.saccade.orientation import Floats, Orientation
+from behaviour.saccade.orientation import Orientation
 from behaviour.saccade.settings import SaccadeSettings
 from behaviour.saccade.thresholds import Saccade, find_saccades
 from behaviour.saccade.velocity import Velocity, angular_velocity, response, sure_peak_deg_s
@@ -32,7 +33,7 @@ class Detection:
     warnings: tuple[str, ...]
 
 
-def intervals_s(saccades: tuple[Saccade, ...]) -> Floats:
+def intervals_s(saccades: tuple[Saccade, ...]) -> Doubles:
     return np.reshape([(saccade.start_s, saccade.end_s) for saccade in saccades], (-1, 2))
 
 

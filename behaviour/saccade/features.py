@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from behaviour.saccade.orientation import Floats, Indices
+from apicopter.arrays import Doubles, Ints
 from behaviour.saccade.thresholds import runs
 from behaviour.saccade.velocity import Velocity
 
@@ -21,15 +21,15 @@ N_FEATURES = len(LAGS_S) + 2
 
 @dataclass(frozen=True, eq=False)
 class Windows:
-    time_s: Floats
-    stretch: Indices
-    sign: Floats
+    time_s: Doubles
+    stretch: Ints
+    sign: Doubles
     """Each window is mirrored to turn one way, so that neither left nor the sense of yaw is learnt."""
-    features: Floats
+    features: Doubles
     """The velocity at each lag, then the time between frames and the width of the smoothing."""
 
     @property
-    def deg_s(self) -> Floats:
+    def deg_s(self) -> Doubles:
         return self.sign * self.features[:, len(LAGS_S) // 2] * UNIT_DEG_S
 
 
@@ -50,7 +50,7 @@ def windows(velocity: Velocity) -> Windows:
     return Windows(np.concatenate(times_s), np.concatenate(stretches), sign, features)
 
 
-def velocity_at(velocity: Velocity, time_s: Floats) -> Floats:
+def velocity_at(velocity: Velocity, time_s: Doubles) -> Doubles:
     """NaN in gaps and beyond the ends."""
     if len(velocity.time_s) < 2:
         return np.full(len(time_s), np.nan)

@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
+from apicopter.arrays import Doubles, Ints
 from apicopter.plotting import GREY, INK, UNIT_COLOURS, legend
-from behaviour.saccade.orientation import Floats, Indices
 from behaviour.saccade.result import FlightResult, Saccades
 from behaviour.saccade.settings import SaccadeSettings
 
@@ -93,9 +93,9 @@ def draw_validation(figure: Figure, training: Training) -> None:
 def _line(
     axes: Axes,
     span_s: tuple[float, float],
-    time_s: Floats,
-    values: Floats,
-    stretch: Indices,
+    time_s: Doubles,
+    values: Doubles,
+    stretch: Ints,
     *,
     color: str,
     label: str | None = None,

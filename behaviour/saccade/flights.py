@@ -10,12 +10,13 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
+from apicopter.arrays import Doubles, Ints
 from apicopter.errors import InputError
 from apicopter.files.inputs import label
 from apicopter.tables.reader import read_table
 from apicopter.tables.settings import TableSettings
 from behaviour.saccade.cleaning import FEWEST_FRAMES
-from behaviour.saccade.orientation import Floats, Indices, Orientation
+from behaviour.saccade.orientation import Orientation
 
 ANGLES = {"yaw": ("yaw", "heading", "orientation", "azimuth", "psi"), "pitch": ("pitch",), "roll": ("roll",)}
 SPELLINGS = {"head": ("head",), "thorax": ("thorax", "body")}
@@ -66,12 +67,9 @@ def read_flights(paths: Sequence[Path], parts: Sequence[str], settings: TableSet
 
 def flights_of(columns: Mapping[str, ArrayLike], parts: Sequence[str]) -> Flights:
     """The same from arrays, under the names that a table's columns have."""
+    given = {name: columns[name] for name in _wanted(parts) if name in columns and name != "flight"}
     try:
-        values = {
-            name: np.asarray(columns[name], float)
-            for name in _wanted(parts)
-            if name in columns and name != "flight"
-        }
+        values = {name: np.asarray(column, float) for name, column in given.items()}
     except (TypeError, ValueError):
         raise InputError("times and angles must be numbers, with NaN where they are missing") from None
     names = [str(name) for name in np.ravel(columns["flight"])] if "flight" in columns else None
@@ -100,7 +98,7 @@ def _prefix(part: str, parts: Sequence[str]) -> str:
 
 def _add(
     found: Flights,
-    columns: dict[str, Floats],
+    columns: dict[str, Doubles],
     names: list[str] | None,
     parts: Sequence[str],
     source: str,
@@ -139,9 +137,7 @@ def _add(
         )
 
 
-def _in_order(
-    time_s: Floats, rows: Indices, where: str, lines: list[int] | None, warnings: list[str]
-) -> Indices:
+def _in_order(time_s: Doubles, rows: Ints, where: str, lines: list[int] | None, warnings: list[str]) -> Ints:
     steps_s = np.diff(time_s[rows])
     if not steps_s.any():
         return rows[:1]
@@ -162,7 +158,7 @@ def _in_order(
 
 
 def _orientation(
-    columns: dict[str, Floats], prefix: str, rows: Indices, where: str, warnings: list[str]
+    columns: dict[str, Doubles], prefix: str, rows: Ints, where: str, warnings: list[str]
 ) -> Orientation:
     yaw_deg = columns[f"{prefix}yaw_deg"][rows]
     tilt_deg, is_tilted = np.zeros((len(rows), 2)), False

@@ -7,8 +7,8 @@ from itertools import compress
 
 import numpy as np
 
+from apicopter.arrays import Doubles, Flags, Ints
 from behaviour.saccade.features import UNIT_DEG_S, Windows
-from behaviour.saccade.orientation import Flags, Floats, Indices
 from behaviour.saccade.settings import SaccadeSettings
 from behaviour.saccade.thresholds import Saccade, describe, runs, stands_out
 from behaviour.saccade.velocity import SIGNIFICANT, Velocity
@@ -24,14 +24,14 @@ LIKELY = 3.5
 class Tree:
     """Node 0 is the root. A row goes left if its `feature` is no more than the `threshold`."""
 
-    left: Indices
-    right: Indices
-    feature: Indices
-    threshold: Floats
-    share: Floats
+    left: Ints
+    right: Ints
+    feature: Ints
+    threshold: Doubles
+    share: Doubles
     """Of a node's training rows, the part that lay in a saccade."""
 
-    def shares(self, features: Floats) -> Floats:
+    def shares(self, features: Doubles) -> Doubles:
         # scikit-learn compares in single precision.
         single = features.astype(np.float32)
         node, rows = np.zeros(len(single), np.intp), np.arange(len(single))
@@ -47,12 +47,12 @@ class Tree:
 class Network:
     """One hidden layer of rectified units, and a linear output."""
 
-    hidden: Floats
-    hidden_bias: Floats
-    output: Floats
-    output_bias: Floats
+    hidden: Doubles
+    hidden_bias: Doubles
+    output: Doubles
+    output_bias: Doubles
 
-    def deg_s(self, seen: Windows) -> Floats:
+    def deg_s(self, seen: Windows) -> Doubles:
         active = np.maximum(seen.features @ self.hidden + self.hidden_bias, 0)
         return seen.sign * UNIT_DEG_S * (active @ self.output + self.output_bias)
 

@@ -12,6 +12,7 @@ import numpy as np
 
 from apicopter.errors import InputError
 from apicopter.files.inputs import open_input
+from apicopter.files.json_shape import json_list, json_number, json_object
 from apicopter.files.output import PRODUCT
 from behaviour.saccade.features import N_FEATURES
 from behaviour.saccade.model import LEAF, Model, Network, Tree
@@ -39,11 +40,11 @@ def read_model(path: Path) -> Model:
     with open_input(path) as file:
         text = file.read(MAX_BYTES)
     try:
-        stored = json.loads(text)
-        _require(stored["kind"] == KIND and stored["format"] >= 1)
+        stored = json_object(json.loads(text), "the file")
+        _require(stored["kind"] == KIND and json_number(stored["format"], "format") >= 1)
         if stored["format"] <= FORMAT:
             return _model(stored)
-    except (ValueError, KeyError, TypeError, OverflowError, RecursionError):
+    except (ValueError, KeyError, OverflowError, RecursionError):
         raise InputError(
             f"{path} is not a saccade model, or is damaged: give the {NAME} that --train wrote"
         ) from None
@@ -55,18 +56,22 @@ def _lists(arrays: Tree | Network) -> dict[str, Any]:
 
 
 def _model(stored: dict[str, Any]) -> Model:
-    slowest_hz, fastest_hz = _finite(stored["rates_hz"]).tolist()
+    rates_hz = _finite(stored["rates_hz"])
+    _require(rates_hz.shape == (2,))
+    slowest_hz, fastest_hz = rates_hz.tolist()
+    classifiers, networks = (json_object(stored[key], key) for key in ("classifiers", "networks"))
     _require(isinstance(stored["simulated"], bool) and 0 < slowest_hz <= fastest_hz)
-    _require(all(0 < len(stored["classifiers"][name]) <= MAX_TREES for name in CLASSIFIERS))
+    _require(all(0 < len(json_list(classifiers[name], name)) <= MAX_TREES for name in CLASSIFIERS))
     return Model(
-        classifiers={name: tuple(map(_tree, stored["classifiers"][name])) for name in CLASSIFIERS},
-        networks={part: _network(stored["networks"][part]) for part in PARTS},
+        classifiers={name: tuple(map(_tree, classifiers[name])) for name in CLASSIFIERS},
+        networks={part: _network(networks[part]) for part in PARTS},
         simulated=stored["simulated"],
         rates_hz=(slowest_hz, fastest_hz),
     )
 
 
-def _tree(stored: dict[str, Any]) -> Tree:
+def _tree(value: Any) -> Tree:
+    stored = json_object(value, "a tree")
     columns = _finite([stored[item.name] for item in fields(Tree)])
     _require(columns.ndim == 2 and 0 < columns.shape[1] <= MAX_NODES)
     left, right, feature = columns[:3].astype(np.intp)
@@ -77,7 +82,8 @@ def _tree(stored: dict[str, Any]) -> Tree:
     return Tree(left, right, feature, columns[3], columns[4])
 
 
-def _network(stored: dict[str, Any]) -> Network:
+def _network(value: Any) -> Network:
+    stored = json_object(value, "a network")
     arrays = [_finite(stored[item.name]) for item in fields(Network)]
     units = arrays[1].size
     _require(
@@ -87,7 +93,9 @@ def _network(stored: dict[str, Any]) -> Network:
 
 
 def _finite(values: Any) -> np.ndarray:
-    array = np.array(values, float)
+    array = np.array(values)
+    _require(array.dtype.kind in "iuf")
+    array = array.astype(float)
     _require((np.abs(array) < LARGEST).all())
     return array
 

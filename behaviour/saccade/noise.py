@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage, stats
 
-from behaviour.saccade.orientation import Floats, Indices
+from apicopter.arrays import Doubles, Ints
 
 CLIP_SIGMA = 2.5
 CLIPPED_SD = float(stats.truncnorm.std(-CLIP_SIGMA, CLIP_SIGMA))
@@ -33,11 +33,11 @@ class Noise:
     """The deviation of what is independent from frame to frame."""
     wander_deg: float
     """The deviation, in one frame, of a random walk that stands for correlated noise."""
-    local_deg: Floats
+    local_deg: Doubles
     """For each frame: `white_deg`, or more where tracking is worse for a while."""
 
 
-def measure_noise(turned_deg: Floats, stretch: Indices, frame_s: float) -> Noise:
+def measure_noise(turned_deg: Doubles, stretch: Ints, frame_s: float) -> Noise:
     white_deg = min(_roughness(turned_deg, stretch, order, 1) for order in (1, 2, 3))
     rounding_deg = _rounding_deg(turned_deg)
     white_deg = max(white_deg if math.isfinite(white_deg) else 0.0, rounding_deg)
@@ -50,14 +50,14 @@ def measure_noise(turned_deg: Floats, stretch: Indices, frame_s: float) -> Noise
     return Noise(white_deg, wander_deg, _local_deg(turned_deg, white_deg, rounding_deg))
 
 
-def with_tails(noise: Noise, turned_deg: Floats, before_deg: Floats) -> Noise:
+def with_tails(noise: Noise, turned_deg: Doubles, before_deg: Doubles) -> Noise:
     """What glitch removal left of heavy tails counts as noise, and so do the bursts seen before it."""
     is_calm = before_deg <= before_deg.min()
     white_deg = max(noise.white_deg, float(zigzag(turned_deg)[is_calm].mean()) / ZIGZAG_MEAN)
     return Noise(white_deg, noise.wander_deg, np.maximum(white_deg, np.where(is_calm, 0, before_deg)))
 
 
-def bulk_sd(values: Floats) -> float:
+def bulk_sd(values: Doubles) -> float:
     """The deviation about zero of the normal bulk, even if half of the values lie far outside it."""
     sizes = np.abs(values)
     sd = float(np.quantile(sizes, FIRST_QUANTILE) / NORMAL_FIRST)
@@ -67,12 +67,12 @@ def bulk_sd(values: Floats) -> float:
     return sd
 
 
-def zigzag(turned_deg: Floats) -> Floats:
+def zigzag(turned_deg: Doubles) -> Doubles:
     """How far each frame lies outside its two neighbours. It is zero all through a turn."""
     return np.abs(turned_deg - ndimage.median_filter(turned_deg, 3, mode="nearest"))
 
 
-def _roughness(turned_deg: Floats, stretch: Indices, order: int, lag: int) -> float:
+def _roughness(turned_deg: Doubles, stretch: Ints, order: int, lag: int) -> float:
     """The white noise that would give these differences. It is infinite if there are too few to tell."""
     differences = turned_deg
     for _ in range(order):
@@ -83,7 +83,7 @@ def _roughness(turned_deg: Floats, stretch: Indices, order: int, lag: int) -> fl
     return bulk_sd(differences) / math.sqrt(math.comb(2 * order, order))
 
 
-def _rounding_deg(turned_deg: Floats) -> float:
+def _rounding_deg(turned_deg: Doubles) -> float:
     """Angles in whole degrees look free of noise while they stand still, but they are not."""
     sizes = np.abs(np.diff(turned_deg))
     sizes = sizes[sizes > 1e-9]
@@ -94,7 +94,7 @@ def _rounding_deg(turned_deg: Floats) -> float:
     return float(sizes.min()) / 2 if is_rounded else 0.0
 
 
-def _local_deg(turned_deg: Floats, white_deg: float, rounding_deg: float) -> Floats:
+def _local_deg(turned_deg: Doubles, white_deg: float, rounding_deg: float) -> Doubles:
     # A lone corner is where a saccade meets a slow turn the other way. Those of noise come in a row.
     corners_deg = zigzag(turned_deg)
     in_a_row = ndimage.convolve1d((corners_deg > 0).astype(int), [1, 0, 1], mode="constant") > 0

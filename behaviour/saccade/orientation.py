@@ -5,14 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.spatial.transform import Rotation
 
+from apicopter.arrays import Doubles, Flags, Ints
 from behaviour.circular import wrap
-
-Floats = NDArray[np.float64]
-Flags = NDArray[np.bool_]
-Indices = NDArray[np.intp]
 
 # A larger step between frames is taken for a tracker that swapped head and tail.
 FLIP_DEG = 120.0
@@ -21,14 +17,14 @@ HALF_TURN = Rotation.from_euler("z", 180, degrees=True)
 
 @dataclass(frozen=True, eq=False)
 class Orientation:
-    time_s: Floats
+    time_s: Doubles
     """Rising, with no repeats."""
-    yaw_deg: Floats
+    yaw_deg: Doubles
     """In any range, and NaN where it is missing."""
-    tilt_deg: Floats | None = None
+    tilt_deg: Doubles | None = None
     """Pitch and roll, (frames, 2), applied after yaw in that order."""
 
-    def __getitem__(self, frames: Flags | Indices | slice) -> Orientation:
+    def __getitem__(self, frames: Flags | Ints | slice) -> Orientation:
         tilt_deg = None if self.tilt_deg is None else self.tilt_deg[frames]
         return Orientation(self.time_s[frames], self.yaw_deg[frames], tilt_deg)
 
@@ -42,7 +38,7 @@ class Orientation:
         return replace(self, tilt_deg=None)
 
 
-def turns(first: Orientation, second: Orientation) -> tuple[Floats, Flags]:
+def turns(first: Orientation, second: Orientation) -> tuple[Doubles, Flags]:
     """The turn about the body's z axis from each first frame to its second, and whether it hid a flip.
 
     It is taken from the rotation between the frames, so neither the seam nor a vertical pitch shows in it.

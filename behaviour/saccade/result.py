@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from apicopter.arrays import Doubles
 from apicopter.progress import Progress, silent
 from behaviour.saccade.detection import Detection, detect
 from behaviour.saccade.features import windows
 from behaviour.saccade.flights import Flights
 from behaviour.saccade.model import Model, head_saccades
-from behaviour.saccade.orientation import Floats
 from behaviour.saccade.settings import SaccadeSettings
 from behaviour.saccade.thresholds import Saccade
 
@@ -29,7 +29,7 @@ class FlightResult:
     saccades: tuple[Saccade, ...]
     detection: Detection
     """The tracked part's velocity and its saccades by the thresholds, even if a model was used."""
-    predicted_deg_s: Floats | None
+    predicted_deg_s: Doubles | None
     """With a model: the other part's velocity, at the times of the detection's."""
 
 

@@ -7,8 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
+from apicopter.arrays import Doubles
 from behaviour.circular import wrap
-from behaviour.saccade.orientation import Floats, Orientation
+from behaviour.saccade.orientation import Orientation
 from behaviour.saccade.velocity import progress
 
 # The paper's six flights of about 11 s, at 500 frames a second.
@@ -26,7 +27,7 @@ NOISE_DEG = 0.3
 class Simulated:
     head: Orientation
     thorax: Orientation
-    truth_s: Floats
+    truth_s: Doubles
     """The start and end of each of the head's saccades, (saccades, 2)."""
 
 
@@ -36,11 +37,11 @@ def simulate(
     random = np.random.default_rng(seed)
     time_s = np.arange(round(duration_s * rate_hz)) / rate_hz
 
-    def sway(size_deg: float, smooth_s: float) -> Floats:
+    def sway(size_deg: float, smooth_s: float) -> Doubles:
         smooth = ndimage.gaussian_filter1d(random.normal(size=len(time_s)), smooth_s * rate_hz, truncate=6)
         return size_deg * smooth * np.sqrt(2 * np.sqrt(np.pi) * smooth_s * rate_hz)
 
-    def tracked(yaw_deg: Floats, tilt_deg: Floats) -> Orientation:
+    def tracked(yaw_deg: Doubles, tilt_deg: Doubles) -> Orientation:
         noise = random.normal(0, noise_deg, (len(time_s), 3))
         return Orientation(time_s, wrap(yaw_deg + noise[:, 0]), tilt_deg + noise[:, 1:])
 
@@ -59,7 +60,7 @@ def simulate(
     return Simulated(head, thorax, np.reshape(truth_s, (-1, 2)))
 
 
-def score(found_s: Floats, truth_s: Floats) -> tuple[int, int]:
+def score(found_s: Doubles, truth_s: Doubles) -> tuple[int, int]:
     """How many true saccades were missed, and how many were invented. Each matches one that it overlaps."""
     matched = at = 0
     for start_s, end_s in found_s:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from behaviour.saccade.orientation import Flags, Floats, Indices
+from apicopter.arrays import Doubles, Flags, Ints
 from behaviour.saccade.settings import SaccadeSettings
 from behaviour.saccade.velocity import NARROWEST_STEPS, SIGNIFICANT, TYPICAL_S, Velocity
 
@@ -80,14 +80,14 @@ def stands_out(
     return sign * velocity.deg_s - slow_deg_s > errors * velocity.error_deg_s
 
 
-def runs(flags: Flags, stretch: Indices) -> list[tuple[int, int]]:
+def runs(flags: Flags, stretch: Ints) -> list[tuple[int, int]]:
     """The first and last index of each run of true flags within a stretch."""
     goes_on = np.pad(flags[1:] & flags[:-1] & (np.diff(stretch) == 0), 1)[: len(flags) + 1]
     firsts, lasts = np.flatnonzero(flags & ~goes_on[:-1]), np.flatnonzero(flags & ~goes_on[1:])
     return list(zip(firsts.tolist(), lasts.tolist(), strict=True))
 
 
-def covered(saccades: tuple[Saccade, ...], time_s: Floats) -> Flags:
+def covered(saccades: tuple[Saccade, ...], time_s: Doubles) -> Flags:
     """Which of these times lie in a saccade."""
     started = np.searchsorted([saccade.start_s for saccade in saccades], time_s, side="right")
     return started > np.searchsorted([saccade.end_s for saccade in saccades], time_s)

@@ -14,11 +14,12 @@ from sklearn.neural_network import MLPRegressor
 from sklearn.tree import DecisionTreeClassifier
 from threadpoolctl import threadpool_limits
 
+from apicopter.arrays import Doubles, Flags
 from behaviour.saccade.cleaning import FEWEST_FRAMES, clean
 from behaviour.saccade.detection import Detection
 from behaviour.saccade.features import UNIT_DEG_S, Windows, velocity_at, windows
 from behaviour.saccade.model import Model, Network, Tree
-from behaviour.saccade.orientation import Flags, Floats, Orientation
+from behaviour.saccade.orientation import Orientation
 from behaviour.saccade.settings import SaccadeSettings
 from behaviour.saccade.thresholds import covered
 from behaviour.saccade.velocity import Velocity, angular_velocity
@@ -45,7 +46,7 @@ class Example:
     known: Flags
     """Where the other part was tracked too."""
     in_saccade: Flags
-    other_deg_s: Floats
+    other_deg_s: Doubles
 
 
 def examples(
@@ -106,7 +107,7 @@ def plain_network(fitted: Any) -> Network:
     return Network(fitted.coefs_[0], fitted.intercepts_[0], fitted.coefs_[1][:, 0], fitted.intercepts_[1])
 
 
-def _rows(shown: list[Example]) -> tuple[Floats, Flags, Floats]:
+def _rows(shown: list[Example]) -> tuple[Doubles, Flags, Doubles]:
     """A sample of all moments: neighbours in time say nearly the same."""
     random = np.random.default_rng(0)
     share = min(MOST_ROWS / sum(example.known.sum() for example in shown), 1)
@@ -118,7 +119,7 @@ def _rows(shown: list[Example]) -> tuple[Floats, Flags, Floats]:
     )
 
 
-def _network(features: Floats, target: Floats, units: int) -> Network:
+def _network(features: Doubles, target: Doubles, units: int) -> Network:
     network = MLPRegressor(
         hidden_layer_sizes=(units,),
         max_iter=EPOCHS,

@@ -8,9 +8,9 @@ from functools import partial
 
 import numpy as np
 
+from apicopter.arrays import Doubles, Flags
 from behaviour.saccade.detection import Detection, intervals_s
 from behaviour.saccade.model import Model, head_saccades
-from behaviour.saccade.orientation import Flags, Floats
 from behaviour.saccade.settings import CLASSIFIERS, SaccadeSettings
 from behaviour.saccade.simulate import score
 from behaviour.saccade.thresholds import covered, runs
@@ -50,7 +50,7 @@ class Prediction:
     rms_error_deg_s: float
 
 
-def threshold_errors(example: Example, settings: SaccadeSettings) -> Floats:
+def threshold_errors(example: Example, settings: SaccadeSettings) -> Doubles:
     """The number of wrong moments for each pair of thresholds, (highs, lows)."""
     wrong = [
         [
@@ -66,7 +66,7 @@ def scores(
     flight: str,
     example: Example,
     model: Model,
-    others_wrong: Floats,
+    others_wrong: Doubles,
     head: Detection,
     settings: SaccadeSettings,
 ) -> Iterator[Score]:
@@ -127,7 +127,7 @@ def _by_thresholds(example: Example, high_deg_s: float, low_deg_s: float) -> Fla
     return is_fast & (np.bincount(run, speed > high_deg_s) > 0)[run]
 
 
-def _where_seen(spans_s: Floats, time_s: Floats) -> Floats:
+def _where_seen(spans_s: Doubles, time_s: Doubles) -> Doubles:
     """The saccades in which both parts were tracked at some moment."""
     return spans_s[np.searchsorted(time_s, spans_s[:, 0]) < np.searchsorted(time_s, spans_s[:, 1], "right")]
 

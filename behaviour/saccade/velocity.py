@@ -12,9 +12,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
+from apicopter.arrays import Doubles, Ints
 from behaviour.saccade.cleaning import FEWEST_FRAMES, Trace
 from behaviour.saccade.noise import bulk_sd
-from behaviour.saccade.orientation import Floats, Indices
 from behaviour.saccade.settings import SaccadeSettings
 
 # Normal noise passes this many standard errors about once in 25 million tries.
@@ -41,14 +41,14 @@ RESTLESS, FEATURELESS, FEWEST_STEPS = 0.7, 0.003, 100
 class Velocity:
     """One value for each step between two frames of a stretch."""
 
-    time_s: Floats
-    deg_s: Floats
-    error_deg_s: Floats
-    drift_deg_s: Floats
+    time_s: Doubles
+    deg_s: Doubles
+    error_deg_s: Doubles
+    drift_deg_s: Doubles
     """The running median: the slow turn on which saccades ride."""
-    frame: Indices
+    frame: Ints
     """The trace's frame with which the step starts."""
-    stretch: Indices
+    stretch: Ints
     width_s: float
     trace: Trace
 
@@ -100,7 +100,7 @@ def sure_turn_deg(noise_deg: float, frame_s: float, width_s: float, settings: Sa
     return float(sure_peak_deg_s(gain * noise_deg, settings) / peak)
 
 
-def sure_peak_deg_s(error_deg_s: Floats | float, settings: SaccadeSettings) -> Floats:
+def sure_peak_deg_s(error_deg_s: Doubles | float, settings: SaccadeSettings) -> Doubles:
     return np.maximum(settings.high_deg_s, SIGNIFICANT * error_deg_s) + SURE * error_deg_s
 
 
@@ -115,13 +115,13 @@ def response(frame_s: float, width_s: float) -> tuple[float, float]:
     return float(weights @ turned), float(np.linalg.norm(weights))
 
 
-def progress(phase: Floats) -> Floats:
+def progress(phase: Doubles) -> Doubles:
     """The part of its turn that a saccade has made, if its velocity is a raised cosine from phase 0 to 1."""
     phase = np.clip(phase, 0, 1)
     return phase - np.sin(2 * np.pi * phase) / (2 * np.pi)
 
 
-def _spread(values: Floats, saccade_steps: int) -> float:
+def _spread(values: Doubles, saccade_steps: int) -> float:
     """The deviation between saccades. It is neared from above, so noise is not cut away as saccades."""
     spread = bulk_sd(values) if len(values) else 0.0
     for _ in range(3):
@@ -132,8 +132,8 @@ def _spread(values: Floats, saccade_steps: int) -> float:
 
 
 def _slopes(
-    time_s: Floats, turned_deg: Floats, stretch: Indices, frame: Indices, width_s: float, frame_s: float
-) -> tuple[Floats, Floats]:
+    time_s: Doubles, turned_deg: Doubles, stretch: Ints, frame: Ints, width_s: float, frame_s: float
+) -> tuple[Doubles, Doubles]:
     """The slope in the middle of each step, and its error for noise of one degree."""
     step_s = time_s[frame + 1] - time_s[frame]
     middle_s, widths_s = time_s[frame] + step_s / 2, np.maximum(width_s, NARROWEST_STEPS * step_s)

@@ -151,7 +151,7 @@ def _line_errors() -> Iterator[None]:
 
 @contextmanager
 def open_port(device: str) -> Iterator[Any]:
-    import serial
+    import serial  # of the `behaviour` extra
 
     try:
         port = serial.Serial(device, BAUD, timeout=0, write_timeout=WRITE_TIMEOUT_S, exclusive=True)

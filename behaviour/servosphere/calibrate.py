@@ -13,12 +13,13 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import minimize, minimize_scalar
 
+from apicopter.arrays import Doubles
 from apicopter.progress import Progress, silent
 from behaviour.servosphere.blob import Blob, Tracker
 from behaviour.servosphere.board import Report, RigError
 from behaviour.servosphere.calibration import Calibration
 from behaviour.servosphere.loop import Rig, run_loop
-from behaviour.servosphere.path import Places, Reals
+from behaviour.servosphere.path import Places
 from behaviour.servosphere.settings import Geometry
 from behaviour.servosphere.wheels import Wheels
 
@@ -150,7 +151,7 @@ def _fit(exercise: _Exercise, geometry: Geometry, width_px: int, height_px: int,
     )
 
 
-def _motor_delay_s(asked: list[tuple[float, complex]], reports_s: Reals, shift_mm: Places) -> float:
+def _motor_delay_s(asked: list[tuple[float, complex]], reports_s: Doubles, shift_mm: Places) -> float:
     """How far the wheels trail their commands, with the half frame for which a command is stale."""
     asked_s, velocity_mm_s = map(np.array, zip(*asked, strict=True))
     asked_mm = np.cumsum(np.r_[0, velocity_mm_s[:-1] * np.diff(asked_s)])

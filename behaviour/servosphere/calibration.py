@@ -10,6 +10,7 @@ from pathlib import Path
 
 from apicopter.errors import InputError
 from apicopter.files.inputs import open_input
+from apicopter.files.json_shape import json_number, json_object
 from behaviour.servosphere.blob import Blob
 from behaviour.servosphere.settings import Geometry
 
@@ -75,17 +76,18 @@ def read_calibration(path: Path) -> Calibration:
     with open_input(path) as file:
         data = file.read(MAX_BYTES)
     try:
-        stored = json.loads(data)
+        stored = json_object(json.loads(data), "the file")
         if stored["format"] != FORMAT:
             raise ValueError("its format is another version's")
         for name, (low, high) in _LIMITS.items():
-            if not low <= stored[name] <= high:
+            if not low <= json_number(stored[name], name) <= high:
                 raise ValueError(f"{name} is out of range")
         if not isinstance(stored["mirrored"], bool):
             raise ValueError("mirrored is not true or false")
         values = {name: stored[name] for name in (*_LIMITS, "mirrored")}
-        sizes = {name: stored["geometry"][name] for name in asdict(Geometry())}
+        geometry = json_object(stored["geometry"], "geometry")
+        sizes = {name: geometry[name] for name in asdict(Geometry())}
         return Calibration(geometry=Geometry(**sizes), **values)
-    except (ValueError, KeyError, TypeError, RecursionError) as error:
+    except (ValueError, KeyError, OverflowError, RecursionError) as error:
         cause = f"it lacks {error}" if isinstance(error, KeyError) else error
         raise InputError(f"{path} is not a calibration ({cause}): make one with --calibrate") from None

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from apicopter.arrays import Doubles
 from behaviour import circular
-from behaviour.servosphere.path import Reals
 from behaviour.servosphere.walk import Walk
 
 BIN_DEG = 10
@@ -48,7 +48,7 @@ def window_vectors(walk: Walk, window_s: float) -> tuple[Vector, ...]:
     return tuple(vectors)
 
 
-def heading_shares(walk: Walk) -> tuple[Reals, Reals]:
+def heading_shares(walk: Walk) -> tuple[Doubles, Doubles]:
     """The middles of bins, and the share of the walking time in each. NaN if it never walked."""
     middles_deg = np.arange(0.0, 360, BIN_DEG)
     bins = np.rint(walk.heading_deg[walk.walking] / BIN_DEG).astype(int) % len(middles_deg)

@@ -13,10 +13,11 @@ from matplotlib.patches import Circle
 from matplotlib.projections.polar import PolarAxes
 from matplotlib.ticker import FormatStrFormatter, LogLocator, MaxNLocator, NullFormatter
 
+from apicopter.arrays import Doubles
 from apicopter.plotting import GREY, INK, PALE, UNIT_COLOURS, legend
 from behaviour.output import Output
 from behaviour.servosphere.directions import BIN_DEG, Vector, heading_shares
-from behaviour.servosphere.path import Places, Reals
+from behaviour.servosphere.path import Places
 from behaviour.servosphere.walk import Walk
 
 if TYPE_CHECKING:
@@ -142,7 +143,7 @@ def _compass(figure: Figure, place: int, title: str) -> PolarAxes:
 
 
 def _turning(axes: Axes, walk: Walk) -> None:
-    turn_deg_s: Reals = walk.turn_deg_s[np.isfinite(walk.turn_deg_s)]
+    turn_deg_s: Doubles = walk.turn_deg_s[np.isfinite(walk.turn_deg_s)]
     reach = max(np.percentile(np.abs(turn_deg_s), 99), 200) if len(turn_deg_s) else 200
     weights = np.ones_like(turn_deg_s) / max(len(turn_deg_s), 1)
     axes.hist(turn_deg_s, CELLS + 1, range=(-reach, reach), weights=weights, color=WALK)

@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.signal import savgol_coeffs, savgol_filter
 
-Reals = NDArray[np.float64]
+from apicopter.arrays import Doubles
+
 Places = NDArray[np.complex128]
 
 NOISE_BLOCK = 50  # samples
@@ -19,20 +20,20 @@ LEAST_SAMPLES = 3
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Samples:
-    time_s: Reals
+    time_s: Doubles
     place: Places
     """NaN where the animal was not seen."""
     in_mm: bool
-    axis_deg: Reals | None = None
+    axis_deg: Doubles | None = None
     """The body's axis, known to half a turn."""
 
 
 @dataclass(frozen=True, eq=False)
 class Stretch:
-    time_s: Reals
+    time_s: Doubles
     place: Places
     velocity: Places
-    axis_deg: Reals
+    axis_deg: Doubles
     speed_noise: float
 
 

@@ -8,13 +8,14 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
+from apicopter.arrays import Doubles
 from apicopter.errors import InputError
 from apicopter.tables.cells import Table
 from apicopter.tables.csv_text import numbers, write_csv
 from apicopter.tables.reader import read_table
 from apicopter.tables.settings import TableSettings
 from behaviour.servosphere.directions import Vector, heading_shares
-from behaviour.servosphere.path import Reals, Samples
+from behaviour.servosphere.path import Samples
 from behaviour.servosphere.walk import Walk
 
 WANTED = {
@@ -53,7 +54,7 @@ def samples_of(rows: ArrayLike, unit: str | None) -> tuple[Samples, list[str]]:
     return _checked(time_s, x * size, y * size, None, unit is not None, lambda row: f"row {row}")
 
 
-def _coordinate(table: Table, name: str, unit: str | None) -> tuple[Reals, bool]:
+def _coordinate(table: Table, name: str, unit: str | None) -> tuple[Doubles, bool]:
     column, values = table.columns[name], table.numbers(name)
     worded = next((cell for cell in table.cells[name] if cell[:1] in "+-.0123456789" and cell[1:]), "")
     if column.scale and unit and not np.isclose(column.scale * MM_IN["m"], MM_IN[unit]):
@@ -65,7 +66,12 @@ def _coordinate(table: Table, name: str, unit: str | None) -> tuple[Reals, bool]
 
 
 def _checked(
-    time_s: Reals, x: Reals, y: Reals, axis_deg: Reals | None, in_mm: bool, where: Callable[[int], str]
+    time_s: Doubles,
+    x: Doubles,
+    y: Doubles,
+    axis_deg: Doubles | None,
+    in_mm: bool,
+    where: Callable[[int], str],
 ) -> tuple[Samples, list[str]]:
     if len(huge := np.flatnonzero((np.abs([time_s, x, y]) > LARGEST).any(axis=0))):
         raise InputError(

@@ -9,9 +9,10 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
+from apicopter.arrays import Doubles, Flags
 from apicopter.errors import InputError
 from behaviour.circular import wrap_positive
-from behaviour.servosphere.path import LEAST_SAMPLES, Places, Reals, Samples, Stretch, between_gaps, smooth
+from behaviour.servosphere.path import LEAST_SAMPLES, Places, Samples, Stretch, between_gaps, smooth
 from behaviour.servosphere.settings import WalkSettings
 
 WALK_MM_S = 5.0  # the paper states none; wood ants walk at several times this
@@ -37,13 +38,13 @@ class Walk:
     """Lengths are in millimetres if `in_mm`, and else in the file's unit."""
 
     in_mm: bool
-    time_s: Reals
+    time_s: Doubles
     place: Places
-    speed: Reals
-    walking: NDArray[np.bool_]
-    heading_deg: Reals
+    speed: Doubles
+    walking: Flags
+    heading_deg: Doubles
     """Of the body where its axis is known, and else of travel. NaN in pauses."""
-    turn_deg_s: Reals
+    turn_deg_s: Doubles
     stretch: NDArray[np.int64]
     """Counts up at each gap."""
     bouts: tuple[Bout, ...]
@@ -56,7 +57,7 @@ class Walk:
         return sum(bout.length for bout in self.bouts)
 
     @property
-    def share_s(self) -> Reals:
+    def share_s(self) -> Doubles:
         """The time that each sample stands for."""
         steps_s = np.diff(self.time_s) * (np.diff(self.stretch) == 0)
         return (np.r_[0, steps_s] + np.r_[steps_s, 0]) / 2
@@ -97,11 +98,11 @@ def analyse(samples: Samples, settings: WalkSettings) -> Walk:
     )
 
 
-def bearing_deg(step: Places | complex) -> Reals:
+def bearing_deg(step: Places | complex) -> Doubles:
     return wrap_positive(90 - np.angle(step, deg=True))
 
 
-def _walk_speed(speed: Reals, stretches: list[Stretch], in_mm: bool) -> float:
+def _walk_speed(speed: Doubles, stretches: list[Stretch], in_mm: bool) -> float:
     longest = max(stretches, key=lambda stretch: len(stretch.time_s))
     # Below this is the rounding error of a path that stands exactly still.
     floor = max(NOISE_FACTOR * longest.speed_noise, 1e-9 * float(np.abs(longest.place).max()))
@@ -113,7 +114,7 @@ def _walk_speed(speed: Reals, stretches: list[Stretch], in_mm: bool) -> float:
     return max(WALK_SHARE * float(usual), floor)
 
 
-def _runs(time_s: Reals, fast: NDArray[np.bool_], least_s: float) -> list[tuple[slice, bool]]:
+def _runs(time_s: Doubles, fast: Flags, least_s: float) -> list[tuple[slice, bool]]:
     """Runs of one state. The shortest joins its two neighbours, until none is too short."""
     edges = [0, *(np.flatnonzero(np.diff(fast)) + 1).tolist(), len(fast)]
     edge_s = np.r_[time_s, time_s[-1]]
@@ -145,7 +146,7 @@ def _bout(stretch: Stretch, rows: slice, walking: bool) -> Bout:
     )
 
 
-def _facing_deg(stretch: Stretch, rows: slice) -> Reals:
+def _facing_deg(stretch: Stretch, rows: slice) -> Doubles:
     """Unwrapped. Of the axis's two ends, the head is the one that leads for most of the walk."""
     velocity, axis_deg = stretch.velocity[rows], stretch.axis_deg[rows]
     if np.isnan(axis_deg).any():

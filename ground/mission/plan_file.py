@@ -7,11 +7,12 @@ from collections.abc import Sequence
 from typing import Any
 
 from apicopter.errors import InputError
+from apicopter.files.json_shape import json_list, json_object
 from ground.mission.flyable import unflyable
 from ground.mission.geo import Point
 from ground.mission.items import ABOVE_SEA, WAYPOINT, Item
 from ground.mission.route import Route
-from ground.mission.text import json_text, number
+from ground.mission.text import json_text, number, whole_number
 
 MARK = '"groundStation": "apicopter"'
 VERSION = 1
@@ -54,14 +55,15 @@ def dump(route: Route, fence: Sequence[Point]) -> str:
 
 
 def parse(text: str) -> list[Item]:
-    plan = json.loads(text)
+    plan = json_object(json.loads(text), "the file")
     if plan["fileType"] != "Plan" or number(plan["version"]) != VERSION:
         raise InputError(f"it is not a plan of version {VERSION}: save it as a .waypoints file")
-    entries = plan["mission"]["items"]
+    mission = json_object(plan["mission"], "mission")
+    entries = [json_object(entry, "an item") for entry in json_list(mission["items"], "items")]
     # A survey or a scan is no item at all, so these are refused before there is a route to check.
     if foreign := [f"item {seq} ({name})" for seq, name in enumerate(map(_foreign, entries), 1) if name]:
         raise unflyable(foreign)
-    lat, lon, alt_m = map(_number, plan["mission"]["plannedHomePosition"])
+    lat, lon, alt_m = map(_number, json_list(mission["plannedHomePosition"], "plannedHomePosition"))
     return [Item(WAYPOINT, ABOVE_SEA, lat=lat, lon=lon, alt_m=alt_m), *map(_item, entries)]
 
 
@@ -85,10 +87,10 @@ def _foreign(entry: dict[str, Any]) -> str | None:
 
 def _item(entry: dict[str, Any]) -> Item:
     # Early plans keep the position apart from the parameters.
-    first, second, third, fourth, lat, lon, alt_m = map(
-        _number, entry["params"] + entry.get("coordinate", [])
-    )
-    return Item(int(entry["command"]), int(entry["frame"]), (first, second, third, fourth), lat, lon, alt_m)
+    values = json_list(entry["params"], "params") + json_list(entry.get("coordinate", []), "coordinate")
+    first, second, third, fourth, lat, lon, alt_m = map(_number, values)
+    command, frame = (whole_number(entry[key], key) for key in ("command", "frame"))
+    return Item(command, frame, (first, second, third, fourth), lat, lon, alt_m)
 
 
 def _number(value: Any) -> float:

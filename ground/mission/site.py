@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from apicopter.errors import InputError
+from apicopter.files.json_shape import json_list, json_object
 from ground.mission.geo import Point
 from ground.mission.text import json_text, number, reading, write_whole
 
@@ -56,7 +57,7 @@ def save_site(site: Site, path: Path) -> None:
 
 def load_site(path: Path) -> Site:
     with reading(path, "site") as text:
-        saved = json.loads(text)
+        saved = json_object(json.loads(text), "the file")
         if number(saved["format"]) != FORMAT:
             raise InputError(f"its format is {saved['format']!r}, and this reads {FORMAT}: update apicopter")
         return Site(
@@ -65,9 +66,10 @@ def load_site(path: Path) -> Site:
             hive=_point(saved["hive"]) if saved["hive"] else None,
             start=_point(saved["start"]),
             # A fence is never taken to be absent because its key is misspelt.
-            fence=tuple(map(_point, saved["fence"] or ())),
+            fence=tuple(map(_point, json_list(saved["fence"] or [], "fence"))),
         )
 
 
-def _point(saved: dict[str, Any]) -> Point:
+def _point(value: Any) -> Point:
+    saved = json_object(value, "a place")
     return Point(number(saved["lat"]), number(saved["lon"]))

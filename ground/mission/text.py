@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from apicopter.errors import InputError
+from apicopter.files.json_shape import json_number
 from apicopter.files.output import replace_file
 
 MAX_BYTES = 2_000_000  # several times the longest mission that an autopilot holds
@@ -17,14 +18,17 @@ MAX_BYTES = 2_000_000  # several times the longest mission that an autopilot hol
 
 @contextmanager
 def reading(path: Path, kind: str) -> Iterator[str]:
-    """Give the file's text, and turn whatever is found wrong with it into one line with its name."""
+    """Give the file's text, and turn whatever is found wrong with it into one line with its name.
+
+    A `TypeError` or an `AttributeError` is our bug and passes through, so check each value's shape first.
+    """
     try:
         yield _text(path, kind)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     except OSError as error:
         raise InputError(f"{path} cannot be read ({error.strerror}): check its name") from None
-    except (ValueError, LookupError, TypeError, AttributeError, OverflowError, RecursionError) as error:
+    except (ValueError, LookupError, OverflowError, RecursionError) as error:
         cause = f"it lacks {error}" if isinstance(error, KeyError) else str(error)[:100]
         raise InputError(f"{path} is not a {kind}, or is damaged ({cause}): save it again") from None
 
@@ -45,9 +49,14 @@ def json_text(content: dict[str, Any]) -> str:
 
 def number(value: Any) -> float:
     """A number from a file, which may have a decimal comma."""
-    if isinstance(value, bool):
-        raise ValueError(f"{value} is not a number")
+    if isinstance(value, bool) or not isinstance(value, int | float | str):
+        raise ValueError(f"{json.dumps(value)[:40]} is not a number")
     return float(value.replace(",", ".") if isinstance(value, str) else value)
+
+
+def whole_number(value: Any, name: str) -> int:
+    """An integer from a file, where it may stand in quotes."""
+    return int(value if isinstance(value, str) else json_number(value, name))
 
 
 def _text(path: Path, kind: str) -> str:

@@ -41,7 +41,10 @@ class History:
 
     @property
     def rows(self) -> NDArray[np.void]:
-        """Oldest first, with the fields of `ROW`, and valid until the next poll. What was stale is NaN."""
+        """Oldest first, with the fields of `ROW`, and valid until the next poll. What was stale is NaN.
+
+        The field `rate_hz` is the board's multi-unit firing rate.
+        """
         start = max(self._count - ROWS, 0) % ROWS
         return self._rows[start : start + min(self._count, ROWS)]
 

@@ -5,9 +5,10 @@ from dataclasses import asdict, dataclass, field, fields
 from pathlib import Path
 
 from apicopter.errors import InputError
+from apicopter.files.json_shape import json_object, json_string
 from ground.link.address import DEFAULT_BAUD, checked_baud
 from ground.mission import RouteSettings
-from ground.mission.text import json_text, number, reading, write_whole
+from ground.mission.text import json_text, number, reading, whole_number, write_whole
 
 FORMAT = 1
 FILE_TYPE = "apicopter station"
@@ -30,15 +31,17 @@ def save_remembered(remembered: Remembered, path: Path) -> None:
 
 def load_remembered(path: Path) -> Remembered:
     with reading(path, "station's file") as text:
-        saved = json.loads(text)
+        saved = json_object(json.loads(text), "the file")
         if number(saved["format"]) != FORMAT:
             raise InputError(f"its format is {saved['format']!r}, and this reads {FORMAT}: update apicopter")
         known = {field.name for field in fields(RouteSettings)}
-        settings = RouteSettings(**{key: value for key, value in saved["settings"].items() if key in known})
+        stored = json_object(saved["settings"], "settings")
+        settings = RouteSettings(**{key: value for key, value in stored.items() if key in known})
         # As text, "false" would count as true and mirror the route.
         if not (isinstance(settings.mirror, bool) and isinstance(settings.shuffle, bool)):
             raise InputError("mirror and shuffle must be true or false: take the quotes off")
         address, board_port, ortho = (
-            (saved.get(key) or "").strip() for key in ("address", "board_port", "ortho")
+            json_string(saved.get(key) or "", key).strip() for key in ("address", "board_port", "ortho")
         )
-        return Remembered(address, checked_baud(int(saved["baud"])), board_port, settings, ortho)
+        baud = checked_baud(whole_number(saved["baud"], "baud"))
+        return Remembered(address, baud, board_port, settings, ortho)

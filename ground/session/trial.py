@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from apicopter.errors import InputError
+from apicopter.files.json_shape import json_object
 from ground.link.modes import ROUTE
 from ground.mission.text import json_text, reading, write_whole
 
@@ -56,7 +57,7 @@ class Trial:
     @classmethod
     def open(cls, folder: Path) -> Self:
         with reading(folder / ABOUT, "trial") as text:
-            about = json.loads(text)
+            about = json_object(json.loads(text), "the file")
             if about["format"] != FORMAT:
                 raise InputError(f"its format is {about['format']!r}, not {FORMAT}: update apicopter")
             texts = [about[key] for key in ("bee", "notes", "began_utc")]

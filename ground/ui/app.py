@@ -45,6 +45,7 @@ def run(folder: Path, sim: bool, replay: Path | None, ortho: Path | None) -> int
 
 
 def _simulate(session: Session, stack: ExitStack) -> Window:
+    # The simulator loads numba and scipy, which a real flight's window starts without.
     from ground.sim.live import LiveWorld
     from ground.sim.rehearsal import SITE
 

@@ -78,10 +78,12 @@ class MapView(pg.PlotWidget):
         else:
             self.picture.clear()
 
-    def show_track(self, lat: ArrayLike, lon: ArrayLike, rates_hz: ArrayLike, joined: ArrayLike) -> None:
+    def show_track(
+        self, lat: ArrayLike, lon: ArrayLike, firing_rates_hz: ArrayLike, joined: ArrayLike
+    ) -> None:
         """Each place has the rate on the way to it, or NaN, and is `joined` to the one before or not."""
         east, north = self.metres(lat, lon)
-        classes = np.where(joined, self.key.classify(_mean_by_place(east, north, rates_hz)), -1)[1:]
+        classes = np.where(joined, self.key.classify(_mean_by_place(east, north, firing_rates_hz)), -1)[1:]
         for number, curve in enumerate(self.track):
             pairs = (np.flatnonzero(classes == number)[:, None] + (0, 1)).ravel()
             curve.setData(east[pairs], north[pairs], connect="pairs")
@@ -167,10 +169,10 @@ class MapView(pg.PlotWidget):
 
 
 def _mean_by_place(
-    east: NDArray[np.float64], north: NDArray[np.float64], rates_hz: ArrayLike
+    east: NDArray[np.float64], north: NDArray[np.float64], firing_rates_hz: ArrayLike
 ) -> NDArray[np.float64]:
     """Rounds lie on top of each other, and without this only the highest rate of any would show."""
-    rates = np.array(rates_hz, float)
+    rates = np.array(firing_rates_hz, float)
     known = np.isfinite(rates)
     _, cells = np.unique(np.round((east + 1j * north)[known] / CELL_M), return_inverse=True)
     rates[known] = (np.bincount(cells, rates[known]) / np.bincount(cells))[cells]

@@ -75,17 +75,17 @@ class RateKey(_Inset):
         self.edges_hz: list[float] = []
         self.hide()
 
-    def classify(self, rates_hz: NDArray[np.float64]) -> NDArray[np.intp]:
+    def classify(self, firing_rates_hz: NDArray[np.float64]) -> NDArray[np.intp]:
         """The number of each rate's pen."""
-        known = np.isfinite(rates_hz)
-        low, high = np.percentile(rates_hz[known], (5, 95)) if known.any() else (0, 0)
+        known = np.isfinite(firing_rates_hz)
+        low, high = np.percentile(firing_rates_hz[known], (5, 95)) if known.any() else (0, 0)
         step = max(round((high - low) / len(RATE_COLOURS)), 1)
         edges = [round(low) + step * number for number in range(1, len(RATE_COLOURS))]
         if edges != self.edges_hz:
             self.edges_hz = edges
             self.update()
         self.setVisible(bool(known.any()))
-        return np.where(known, np.digitize(rates_hz, edges), len(RATE_COLOURS))
+        return np.where(known, np.digitize(firing_rates_hz, edges), len(RATE_COLOURS))
 
     def draw(self, painter: QPainter) -> None:
         names = [f"under {self.edges_hz[0]}", *(f"from {edge}" for edge in self.edges_hz)]

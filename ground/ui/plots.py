@@ -28,11 +28,11 @@ class FlightPlots(pg.GraphicsLayoutWidget):
         self.turning = turn_plot.plot(pen=pg.mkPen(INK, width=2), connect="finite")
         self._markers: list[pg.InfiniteLine] = []
 
-    def show_series(self, ago_s: ArrayLike, rates_hz: ArrayLike, turns_deg_s: ArrayLike) -> None:
+    def show_series(self, ago_s: ArrayLike, firing_rates_hz: ArrayLike, turns_deg_s: ArrayLike) -> None:
         """NaN leaves a gap."""
         times = -np.asarray(ago_s, float)
         shown = times >= -SHOWN_S
-        for curve, values in ((self.rate, rates_hz), (self.turning, turns_deg_s)):
+        for curve, values in ((self.rate, firing_rates_hz), (self.turning, turns_deg_s)):
             recent = np.asarray(values, float)[shown]
             curve.setData(*((times[shown], recent) if np.isfinite(recent).any() else ()))
 

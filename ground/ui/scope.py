@@ -96,9 +96,11 @@ class ScopePanel(QWidget):
     def _summarise(self) -> None:
         scope = self._scope
         self.state.say(*self._state())
-        rate_hz = scope.spike_rate_hz(scope.cleaned_s - SUMMARY_S, scope.cleaned_s)
+        firing_rate_hz = scope.spike_rate_hz(scope.cleaned_s - SUMMARY_S, scope.cleaned_s)
         self.rate.say(
-            f"{rate_hz:.0f} spikes/s" if scope.cleaning and not math.isnan(rate_hz) else "? spikes/s"
+            f"{firing_rate_hz:.0f} spikes/s"
+            if scope.cleaning and not math.isnan(firing_rate_hz)
+            else "? spikes/s"
         )
         if scope.latest:
             how = (

@@ -11,10 +11,11 @@ from numpy.typing import NDArray
 from scipy import signal
 
 import spikesort
+from apicopter.arrays import Doubles
 from hardware.parts.analog import OPA2320
 from hardware.spice import ngspice
 from hardware.spice.deck import CHANNELS, REFERENCE_V, SUPPLY_V, Circuit
-from hardware.spice.ngspice import Complexes, Floats
+from hardware.spice.ngspice import Complexes
 from hardware.spice.overload import SPIKE_V
 from hardware.spice.response import Response, noise
 from spikesort.simulate import Interference, Scenario, score
@@ -43,8 +44,8 @@ class Tissue:
     """What the two electrodes' tips meet, at `FINE_RATE_HZ`."""
 
     volts: Singles
-    throttle: Floats
-    spikes_s: list[Floats]
+    throttle: Doubles
+    spikes_s: list[Doubles]
 
 
 @dataclass(frozen=True)
@@ -134,7 +135,7 @@ def convert(volts: Singles, rate_hz: int, seed: int) -> NDArray[np.int16]:
     return (np.clip(np.rint(codes), 0, CODES - 1) - CODES // 2).astype(np.int16, order="C")
 
 
-def grade(counts: NDArray[np.int16], rate_hz: int, spikes_s: list[Floats]) -> Outcome:
+def grade(counts: NDArray[np.int16], rate_hz: int, spikes_s: list[Doubles]) -> Outcome:
     """Sort with the default settings."""
     units = spikesort.sort(spikesort.Recording.from_array(counts, rate_hz)).sorting.units
     scores = score(spikes_s, [unit.times_s for unit in units])
@@ -144,6 +145,6 @@ def grade(counts: NDArray[np.int16], rate_hz: int, spikes_s: list[Floats]) -> Ou
     return Outcome(tuple(each.accuracy for each in scores), spare, float(clipped))
 
 
-def _filter(samples: Singles, spectrum: Complexes | Floats) -> Singles:
+def _filter(samples: Singles, spectrum: Complexes | Doubles) -> Singles:
     taps = np.roll(np.fft.irfft(spectrum), TAPS // 2).astype(np.float32)
     return np.asarray(signal.oaconvolve(samples, taps)[TAPS // 2 : TAPS // 2 + len(samples)])

@@ -9,34 +9,34 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from apicopter.arrays import Doubles
 from apicopter.errors import InputError
 
-Floats = NDArray[np.float64]
 Complexes = NDArray[np.complex128]
 
 SWEEP = "dec 50 1 1meg"
 TIMEOUT_S = 300
 
 
-def operating_point(circuit: str, probes: Sequence[str]) -> Floats:
+def operating_point(circuit: str, probes: Sequence[str]) -> Doubles:
     """The value of each probe, such as v(out) or v(a,b), at rest."""
     return _run(circuit, ["op"], probes)[1:, 0]
 
 
-def ac(circuit: str, probes: Sequence[str], sweep: str = SWEEP) -> tuple[Floats, Complexes]:
+def ac(circuit: str, probes: Sequence[str], sweep: str = SWEEP) -> tuple[Doubles, Complexes]:
     """Frequencies, and each probe's answer to the sources that have an AC value."""
     table = _run(circuit, [f"ac {sweep}"], [f"{part}({p})" for p in probes for part in ("real", "imag")])
     parts = table[-2 * len(probes) :]
     return table[0], parts[::2] + 1j * parts[1::2]
 
 
-def noise(circuit: str, probe: str, source: str, sweep: str = SWEEP) -> tuple[Floats, Floats]:
+def noise(circuit: str, probe: str, source: str, sweep: str = SWEEP) -> tuple[Doubles, Doubles]:
     """Frequencies, and the noise at the probe in volts per root hertz, at 27 degrees Celsius."""
     table = _run(circuit, [f"noise {probe} {source} {sweep}", "setplot noise1"], ["onoise_spectrum"])
     return table[0], table[1]
 
 
-def transient(circuit: str, probes: Sequence[str], step_s: float, end_s: float) -> tuple[Floats, Floats]:
+def transient(circuit: str, probes: Sequence[str], step_s: float, end_s: float) -> tuple[Doubles, Doubles]:
     """Evenly spaced times from the operating point on, and each probe's course."""
     table = _run(circuit, [f"tran {step_s} {end_s} 0 {step_s}"], probes)
     if table[0, -1] < end_s - step_s:
@@ -45,7 +45,7 @@ def transient(circuit: str, probes: Sequence[str], step_s: float, end_s: float) 
     return time_s, np.array([np.interp(time_s, table[0], course) for course in table[1:]])
 
 
-def _run(circuit: str, commands: list[str], vectors: Sequence[str]) -> Floats:
+def _run(circuit: str, commands: list[str], vectors: Sequence[str]) -> Doubles:
     """The analysis's scale and then the vectors, a row each."""
     program = shutil.which("ngspice")
     if program is None:

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from apicopter.arrays import Doubles
 from hardware.parts.analog import OPA2320
 from hardware.spice import ngspice
 from hardware.spice.deck import REFERENCE_V, SUPPLY_V, Circuit
-from hardware.spice.ngspice import Floats
 from spikesort.simulate import Neuron
 from spikesort.simulate.brain import waveform
 
@@ -19,8 +19,8 @@ SPIKE_START_S = 0.005
 
 @dataclass(frozen=True, eq=False)
 class Overload:
-    time_s: Floats
-    outputs_v: Floats
+    time_s: Doubles
+    outputs_v: Doubles
     """What each converter sees."""
     margins_v: dict[str, float]
     """The least distance of each op-amp's output, and each converter's input, from its limits."""
@@ -68,5 +68,5 @@ def _run(circuit: Circuit, text: str, step_s: float, end_s: float) -> Overload:
     return Overload(time_s, outputs, margins)
 
 
-def _margin(volts: Floats, low: float, high: float) -> float:
+def _margin(volts: Doubles, low: float, high: float) -> float:
     return float(min(volts.min() - low, high - volts.max()))

@@ -6,9 +6,10 @@ import numpy as np
 from scipy.integrate import trapezoid
 from scipy.interpolate import CubicSpline
 
+from apicopter.arrays import Doubles
 from hardware.spice import ngspice
 from hardware.spice.deck import Circuit
-from hardware.spice.ngspice import Complexes, Floats
+from hardware.spice.ngspice import Complexes
 
 BAND_HZ = (300.0, 10_000.0)
 HALF_POWER_DB = 10 * np.log10(2)
@@ -16,11 +17,11 @@ HALF_POWER_DB = 10 * np.log10(2)
 
 @dataclass(frozen=True, eq=False)
 class Response:
-    freq_hz: Floats
+    freq_hz: Doubles
     gain: Complexes
 
     @property
-    def gain_db(self) -> Floats:
+    def gain_db(self) -> Doubles:
         return 20 * np.log10(np.abs(self.gain))
 
     @property
@@ -36,7 +37,7 @@ class Response:
         low, high = (np.exp(np.interp(0, above_db[side], np.log(self.freq_hz[side]))) for side in sides)
         return float(low), float(high)
 
-    def at(self, freq_hz: Floats) -> Complexes:
+    def at(self, freq_hz: Doubles) -> Complexes:
         """Between the simulated frequencies, and as at the nearest beyond them."""
         spline = CubicSpline(np.log(self.freq_hz), self.gain)
         return np.asarray(spline(np.log(np.clip(freq_hz, self.freq_hz[0], self.freq_hz[-1]))))
@@ -48,11 +49,11 @@ class Response:
 @dataclass(frozen=True, eq=False)
 class Noise:
     response: Response
-    output: Floats
+    output: Doubles
     """In volts per root hertz, at the response's frequencies."""
 
     @property
-    def at_input(self) -> Floats:
+    def at_input(self) -> Doubles:
         return self.output / np.abs(self.response.gain)
 
     @property
@@ -79,6 +80,6 @@ def crosstalk_db(circuit: Circuit) -> float:
     return float(20 * np.log10(np.abs(second / first)[band].max()))
 
 
-def band_rms(freq_hz: Floats, density: Floats, low_hz: float, high_hz: float) -> float:
+def band_rms(freq_hz: Doubles, density: Doubles, low_hz: float, high_hz: float) -> float:
     fine_hz = np.geomspace(low_hz, high_hz, 2000)
     return float(np.sqrt(trapezoid(np.interp(fine_hz, freq_hz, density**2), fine_hz)))

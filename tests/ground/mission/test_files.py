@@ -189,3 +189,23 @@ def test_any_site_comes_back_from_its_file(folder, name, feeder, complete):
     site = Site(name, feeder, feeder.moved(10, 400) if complete else None, feeder.moved(90, 100), fence)
     save_site(site, folder / "any.json")
     assert load_site(folder / "any.json") == site
+
+
+@pytest.mark.parametrize("key", ["format", "feeder", "hive", "start", "fence"])
+@pytest.mark.parametrize("junk", [True, "x", [[1]], {"lat": [], "lon": {}}])
+def test_a_site_of_the_wrong_shape_is_refused(site, tmp_path, key, junk):
+    save_site(site, path := tmp_path / "site.json")
+    path.write_text(json.dumps(json.loads(path.read_text()) | {key: junk}))
+    with pytest.raises(InputError, match="is damaged"):
+        load_site(path)
+
+
+@pytest.mark.parametrize("bug", [TypeError, AttributeError])
+def test_a_bug_of_ours_is_not_blamed_on_the_file(site, tmp_path, monkeypatch, bug):
+    def faulty(_):
+        raise bug
+
+    save_site(site, tmp_path / "site.json")
+    monkeypatch.setattr("ground.mission.site.number", faulty)
+    with pytest.raises(bug):
+        load_site(tmp_path / "site.json")
