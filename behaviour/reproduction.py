@@ -24,7 +24,34 @@ COLOURS = {True: UNIT_COLOURS[0], False: UNIT_COLOURS[1], None: PALE}
 def reproduce(
     only: Collection[str] = (), *, out: AnyPath | None = None, progress: Progress = silent
 ) -> tuple[Finding, ...]:
-    """Run the published results behind all verbs, or behind those that `only` names."""
+    """Compute each published result that needs no private data, and set ours beside it.
+
+    Parameters
+    ----------
+    only
+        The verbs whose results are wanted, such as `dance`. Empty means all, which takes about a minute.
+    out
+        A folder for the tables, the figures and `summary.json`. Without it nothing is written.
+    progress
+        Is called with the name of the present stage and the share of it that is done, from 0 to 1.
+
+    Returns
+    -------
+    tuple of Finding
+        Each has the `study`, the `result`, the `published` value and `ours`. `agrees` is None where private
+        data are needed. Only a finding whose `basis` is `replication` can support the publication: the others
+        are a `self-check`, `arithmetic` on printed figures, or this computer's `speed`.
+
+    Examples
+    --------
+    >>> first = reproduce(["compare"])[0]
+    >>> first.study, first.agrees, first.basis
+    ('Paffhausen et al. 2021', True, 'arithmetic')
+
+    References
+    ----------
+    Each finding names its study, and its `note` states the rule by which it is judged.
+    """
     verbs = [only] if isinstance(only, str) else list(dict.fromkeys(only or STUDIES))
     if unknown := [verb for verb in verbs if verb not in STUDIES]:
         raise InputError(f"{unknown[0]!r} has no published results: use {', '.join(STUDIES)}")

@@ -9,5 +9,20 @@ __all__ = ["main"]
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    """Run `behaviour` and return its exit status."""
+    """Run the `behaviour` command.
+
+    Parameters
+    ----------
+    arguments
+        The words after its name. None takes those of the command line.
+
+    Returns
+    -------
+    int
+        The exit status: 0 for success, and 2 for a user's mistake.
+
+    Examples
+    --------
+    >>> status = main(["follow", "--demo", "-o", "vectors"])  # doctest: +SKIP
+    """
     return execute(commands, "behaviour", arguments)

@@ -11,7 +11,32 @@ from apicopter.settings import Checked, setting
 
 @dataclass(frozen=True, kw_only=True)
 class CompareSettings(Checked):
-    """Choose these before looking at the data."""
+    """What `compare` tests. Choose these before looking at the data.
+
+    Parameters
+    ----------
+    groups
+        The groups to compare, in order, such as control,hover,forward. In a table with a column for each
+        group, their headings.
+    expect
+        Test one side only, as the paper does: whether each later one of `groups` takes longer, or shorter. It
+        is `longer` or `shorter`.
+    alpha
+        The accepted chance of any false effect in the table.
+    empty
+        An empty time was not measured, or the bee never came home. It is `missing` or `lost`.
+    unpaired
+        Bees of the same name in different groups are different bees.
+
+    Examples
+    --------
+    >>> CompareSettings(groups="control,forward", expect="longer").names
+    ['control', 'forward']
+
+    References
+    ----------
+    Paffhausen et al. (2021), Front. Behav. Neurosci. 15:690571, tests one side only.
+    """
 
     groups: str | None = setting(
         None,

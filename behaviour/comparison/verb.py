@@ -32,10 +32,40 @@ def compare(
     out: AnyPath | None = None,
     progress: Progress = silent,
 ) -> Comparison:
-    """Test whether durations differ between groups of bees, and say by how much.
+    """Test whether durations differ between groups of bees, and estimate the effect's size.
 
-    `data` is a table, or each group's times in seconds: one for each bee, or by the bees' names, which
-    pairs them. A lost bee's time is infinite. None gives the demo's simulated experiment.
+    The tests use ranks: Mann-Whitney's U for independent groups, and Wilcoxon's signed ranks for paired ones.
+
+    Parameters
+    ----------
+    data
+        A table's path, or each group's times in seconds: one for each bee, or by the bees' names, which pairs
+        them. A lost bee's time is infinite. None gives the demo's simulated experiment.
+    settings
+        The groups, the side that is tested and the significance level.
+    table
+        How to read a table whose headings, decimal mark or encoding are not recognised.
+    out
+        A folder for the tables, the figures and `summary.json`. Without it nothing is written.
+    progress
+        Is called with the name of the present stage and the share of it that is done, from 0 to 1.
+
+    Returns
+    -------
+    Comparison
+        Its `groups` hold the times. Its `contrasts` give each pair of groups a `verdict`, `p`, `p_adjusted`
+        and `effect`.
+
+    Examples
+    --------
+    >>> times_s = {"view": [95, 110, 120, 135, 150, 160], "none": [170, 185, 200, 240, 260, 300]}
+    >>> compare(times_s).contrasts[0].verdict
+    'longer'
+
+    References
+    ----------
+    Paffhausen et al. (2021), Front. Behav. Neurosci. 15:690571, compares wing-beat durations and homing times
+    by Mann-Whitney's U.
     """
     settings, table = settings or CompareSettings(), table or TableSettings()
 

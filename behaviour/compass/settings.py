@@ -10,7 +10,33 @@ from apicopter.settings import Checked, setting
 
 @dataclass(frozen=True, kw_only=True)
 class IntegrateSettings(Checked):
-    """The circuit, its goals, and how a log is put on the recording's time."""
+    """The circuit of `integrate`, its goals, and how a log is put on the recording's time.
+
+    Parameters
+    ----------
+    hive
+        The LAT,LON of home. Unset, it is where the track begins.
+    feeder
+        The LAT,LON of a place that the vector memory holds.
+    saturation_m_s
+        The speed along its axis at which a TN cell saturates.
+    drive
+        Whether the compass scales the speed signal or, as printed, is subtracted from it. The printed drive
+        is true only for forward flight at the saturation speed. It is `product` or `printed`.
+    start_utc
+        For a log with UTC: when the recording began, as `spikesort info` prints it.
+    offset_s
+        For a log: the same `--offset-s` that `spikesort run` gets.
+
+    Examples
+    --------
+    >>> settings = IntegrateSettings(hive="52.457,13.296", saturation_m_s=10)
+
+    References
+    ----------
+    Stone et al. (2017), Curr. Biol. 27:3069-3085, as set out in A. Hadjitofi's doctoral thesis (University of
+    Edinburgh).
+    """
 
     hive: str | None = setting(None, str, "The LAT,LON of home. Unset, it is where the track begins.")
     feeder: str | None = setting(None, str, "The LAT,LON of a place that the vector memory holds.")

@@ -27,10 +27,38 @@ def integrate(
     out: AnyPath | None = None,
     progress: Progress = silent,
 ) -> Integration:
-    """Give the central complex's activity and its home vector along a flight.
+    """Run the central complex's path integrator along a flight, and give its cells' activity.
 
-    `flight` is a folder that `spikesort run` wrote, a card, any flight log or a `Track`. None gives the
-    demo: a bee that flies a random route, and then home and back again, steered by the circuit.
+    Parameters
+    ----------
+    flight
+        A folder that `spikesort run` wrote, a card, any flight log or a `Track`. None gives the demo: a bee
+        that flies a random route, and then home and back again, steered by the circuit.
+    settings
+        The circuit, its goals, and how a log is put on the recording's time.
+    table
+        How to read a table whose headings, decimal mark or encoding are not recognised.
+    out
+        A folder for the tables, the figures and `summary.json`. Without it nothing is written.
+    progress
+        Is called with the name of the present stage and the share of it that is done, from 0 to 1.
+
+    Returns
+    -------
+    Integration
+        For each of its `time_s`, the activity of the `tb1`, `tn`, `cpu4` and `cpu1` cells, and the home
+        vector `home_m` as metres north + i east.
+
+    Examples
+    --------
+    >>> cells = integrate(None)
+    >>> cells.tb1.shape[1]  # the compass has eight columns
+    8
+
+    References
+    ----------
+    Stone et al. (2017), Curr. Biol. 27:3069-3085, with the vector memory of Le Moël et al. (2019), as set out
+    in A. Hadjitofi's doctoral thesis (University of Edinburgh).
     """
     settings, table = settings or IntegrateSettings(), table or TableSettings()
     progress("Reading the flight", 0.0)

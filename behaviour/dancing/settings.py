@@ -18,7 +18,43 @@ MAX_DURATION_S = 15.0
 
 @dataclass(frozen=True, kw_only=True)
 class DanceSettings(Checked):
-    """One dance in place of a table, where and when dances were seen, and how one is simulated."""
+    """For `dance`: one dance in place of a table, where and when it was seen, and how it is simulated.
+
+    Parameters
+    ----------
+    distance_m
+        One dance: the distance to the food.
+    duration_s
+        One dance: the duration of a waggle.
+    angle_deg
+        One dance: its angle on the comb, clockwise from up.
+    time
+        One dance: when it was seen, such as 2026-06-01T11:30+02:00.
+    hive
+        The hive's LAT,LON, in place of a table's lat and lon.
+    timezone
+        The zone of times that name none, such as Europe/Berlin, UTC or +02:00.
+    curve
+        A table of dances at known distances, whose curve replaces the published one.
+    cap_deg_s
+        Simulation: the fastest turn while waggling. Unset, it is 38, or 70 for waggles of up to 0.5 s.
+    onset
+        Simulation: whether a bee that is back at the start first turns towards the food. It is `facing` or
+        `at-once`.
+    waggles
+        Simulation: their number. Unset, 18 to 25.
+    seed
+        Simulation: another number gives another dance.
+
+    Examples
+    --------
+    >>> DanceSettings(distance_m=500, angle_deg=40).is_one_dance
+    True
+
+    References
+    ----------
+    The simulated dancer is that of A. Hadjitofi's doctoral thesis (University of Edinburgh).
+    """
 
     distance_m: float | None = setting(
         None, float, "One dance: the distance to the food.", limits=(0, MAX_DISTANCE_M)

@@ -43,10 +43,43 @@ def dance(
     simulate: bool = True,
     progress: Progress = silent,
 ) -> Dancing:
-    """Read dances as distances, bearings and places, and refit the curve where distances are known.
+    """Read waggle dances as distances, bearings and places.
 
-    `data` is a table of dances. With None, the settings give one dance or, if they do not, the demo gives
-    three. The circuit then dances these, unless `simulate` is off.
+    Where distances are known, it also refits the curve of waggle duration against distance.
+
+    Parameters
+    ----------
+    data
+        A table of dances. With None, the settings give one dance or, if they do not, the demo gives three.
+    settings
+        One dance, the hive's place, the time zone, and how a dance is simulated.
+    table
+        How to read a table whose headings, decimal mark or encoding are not recognised.
+    out
+        A folder for the tables, the figures and `summary.json`. Without it nothing is written.
+    simulate
+        Whether the central-complex circuit also performs the dances, where `data` is None.
+    progress
+        Is called with the name of the present stage and the share of it that is done, from 0 to 1.
+
+    Returns
+    -------
+    Dancing
+        The decoded `dances`, the `curve` by which they were read, its `fit`, and the simulated
+        `performances`.
+
+    Examples
+    --------
+    >>> hive, time = "52.457,13.296", "2026-06-01T11:30+02:00"
+    >>> seen = DanceSettings(duration_s=1.0, angle_deg=40, hive=hive, time=time)
+    >>> one = dance(None, seen, simulate=False).dances[0]
+    >>> round(one.distance_m), round(one.bearing_deg)
+    (466, 180)
+
+    References
+    ----------
+    The curve is that of Kohl and Rutschmann (2021), PeerJ 9:e11187. The dancing circuit is that of A.
+    Hadjitofi's doctoral thesis (University of Edinburgh).
     """
     settings, table = settings or DanceSettings(), table or TableSettings()
     path = None if data is None else Path(data)

@@ -13,7 +13,25 @@ MAX_DISTANCES = 11
 
 @dataclass(frozen=True, kw_only=True)
 class TrackSettings(Checked):
-    """How animals are found. The defaults need no tuning."""
+    """How `track` finds animals. The defaults need no tuning.
+
+    Parameters
+    ----------
+    animals
+        How many animals each video shows, even if they only stir in place. Unset, the one that travels.
+    body_px
+        The animal's length in pixels. Things over three times as long or as short are ignored.
+    method
+        Our method, or that of Hadjitofi's thesis. It is `adaptive` or `paper`.
+
+    Examples
+    --------
+    >>> settings = TrackSettings(animals=2, body_px=30)
+
+    References
+    ----------
+    The method `paper` is that of A. Hadjitofi's doctoral thesis (University of Edinburgh).
+    """
 
     help_section = "Finding animals"
 
@@ -36,7 +54,36 @@ class TrackSettings(Checked):
 
 @dataclass(frozen=True, kw_only=True)
 class TunnelSettings(Checked):
-    """Where the tunnel is in the picture, and where the feeder is from the tunnel."""
+    """For `track`: where the tunnel is in the picture, and where the feeder is from the tunnel.
+
+    Parameters
+    ----------
+    exit_px
+        The tunnel's exit in the picture, as X,Y: pixels from the left and from the top.
+    tunnel_deg
+        The way out of the tunnel, clockwise from the picture's top.
+    px_per_m
+        The picture's scale at the height of the exit.
+    distances_m
+        Bearings are taken at these distances from the exit.
+    from_below
+        The camera looks up, so left and right are exchanged.
+    tunnel_m
+        The tunnel's length.
+    feeder_m
+        The feeder's distance from the tunnel's entrance.
+    feeder_deg
+        The feeder's direction from the entrance, to the right of the tunnel's.
+
+    Examples
+    --------
+    >>> TunnelSettings(exit_px="960,1040", tunnel_deg=0, px_per_m=1500).radii_m
+    [0.22, 0.44, 0.56]
+
+    References
+    ----------
+    The detour experiment of A. Hadjitofi's doctoral thesis (University of Edinburgh).
+    """
 
     help_section = "The tunnel"
 

@@ -39,7 +39,38 @@ def track(
     out: AnyPath | None = None,
     progress: Progress = silent,
 ) -> Detour:
-    """Track the animal in each video. With the tunnel's place, take its bearings from the exit."""
+    """Track the animal in each video of a detour experiment, and take its bearings from the tunnel's exit.
+
+    It needs the `behaviour` extra.
+
+    Parameters
+    ----------
+    videos
+        One video file or several, from a camera that stands still.
+    settings
+        How animals are found.
+    tunnel
+        The tunnel's place in the picture. Without it no bearings are taken.
+    out
+        A folder for the tables, the figures and `summary.json`. Without it nothing is written.
+    progress
+        Is called with the name of the present stage and the share of it that is done, from 0 to 1.
+
+    Returns
+    -------
+    Detour
+        The tracks in `videos`, each animal's `bearings`, and their circular `statistics`.
+
+    Examples
+    --------
+    >>> tunnel = TunnelSettings(exit_px="960,1040", tunnel_deg=0, px_per_m=1500)
+    >>> bearings = track(["bee1.mp4", "bee2.mp4"], tunnel=tunnel).bearings  # doctest: +SKIP
+
+    References
+    ----------
+    The experiment is that of A. Hadjitofi's doctoral thesis (University of Edinburgh). The statistics follow
+    Zar, Biostatistical Analysis, chapters 26 and 27.
+    """
     paths = [Path(videos)] if isinstance(videos, str | os.PathLike) else [Path(video) for video in videos]
     settings, tunnel = settings or TrackSettings(), tunnel or TunnelSettings()
     _check(paths, tunnel)

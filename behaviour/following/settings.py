@@ -19,7 +19,26 @@ MAPPINGS = ("linear", "logistic")
 
 @dataclass(frozen=True, kw_only=True)
 class FollowSettings(Checked):
-    """What the follower's circuit takes from her antennae."""
+    """What the circuit of `follow` takes from the follower's antennae.
+
+    Parameters
+    ----------
+    feature
+        The antennae's midpoint, one antenna, one for each hemisphere, or the heading alone. It is `midpoint`,
+        `left`, `right`, `both` or `none`.
+    mapping
+        How the feature becomes the dancer's angle to the follower. It is `linear` or `logistic`.
+    clockwise
+        Headings grow as the bee turns to her right, against the sense of the antennae's angles.
+
+    Examples
+    --------
+    >>> settings = FollowSettings(feature="both", mapping="logistic")
+
+    References
+    ----------
+    Hadjitofi and Webb (2024), and A. Hadjitofi's doctoral thesis (University of Edinburgh).
+    """
 
     feature: str = setting(
         "midpoint",

@@ -41,10 +41,35 @@ def follow(
     table: TableSettings | None = None,
     out: AnyPath | None = None,
 ) -> Following:
-    """Decode the dancer's direction for each phase that each bee followed.
+    """Decode the dancer's direction from a follower's antennae, for each waggle phase that she followed.
 
-    `data` is a table's path, or its columns by name: `bee`, `phase`, `heading_deg`, `left_deg`,
-    `right_deg` and, if it is known, `dancer_deg`.
+    Parameters
+    ----------
+    data
+        A table's path, or its columns by name, with a row for each video frame: `bee`, `phase`,
+        `heading_deg`, `left_deg`, `right_deg` and, if it is known, `dancer_deg`.
+    settings
+        What the circuit takes from the antennae.
+    table
+        How to read a table whose headings, decimal mark or encoding are not recognised.
+    out
+        A folder for the tables, the figures and `summary.json`. Without it nothing is written.
+
+    Returns
+    -------
+    Following
+        Its `vectors` have an entry for each bee and phase. Where `dancer_deg` is given, its `accuracies`
+        compare the features and mappings.
+
+    Examples
+    --------
+    >>> frames = {"bee": ["a"], "phase": [1], "heading_deg": [30], "left_deg": [90], "right_deg": [-90]}
+    >>> follow(frames).vectors.angle_deg.round()  # straight behind the dancer, she has the dancer's heading
+    array([30.])
+
+    References
+    ----------
+    Hadjitofi and Webb (2024), and A. Hadjitofi's doctoral thesis (University of Edinburgh).
     """
     settings = settings or FollowSettings()
     inputs = [Path(data)] if isinstance(data, str | os.PathLike) else []

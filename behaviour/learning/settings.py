@@ -9,7 +9,51 @@ from apicopter.settings import Checked, setting
 
 @dataclass(frozen=True, kw_only=True)
 class LearnSettings(Checked):
-    """The defaults are those of Baddeley et al. 2009."""
+    """How `learn` reads flights and maps them.
+
+    Parameters
+    ----------
+    field_deg
+        The whole field of view: 20 is 10 degrees to either side.
+    blur_deg_s
+        Faster optic flow is a blur.
+    bearing_noise_deg
+        The deviation of a seen bearing.
+    nest
+        X,Y in the file's unit, 0,0 if unset. For a log it is LAT,LON, the take-off if unset.
+    landmark
+        A place to mark and report on, written as the nest is.
+    region
+        LEFT,BOTTOM,RIGHT,TOP of the maps in the file's unit, or for a log in metres from the nest. Unset, it
+        holds the flights.
+    points
+        The most steps of the grid along the maps' longer side.
+    unit
+        The unit of positions, where the file does not say. It is `mm`, `cm` or `m`.
+    fps
+        Frames a second, where the file has no times. 50 if unset.
+    vertical
+        The axis that is left out of a 3D track. It is `x`, `y` or `z`.
+    heading
+        Headings run anticlockwise from +x (maths) or clockwise from +y (compass). Unset, a column named yaw
+        is compass and any other is maths. With course, the direction of travel is used. It is `maths`,
+        `compass` or `course`.
+    scale
+        How many times as large as the study's 1 m arena the scene is. Unset, 1 for flights within 2 m, or
+        else their extent in metres.
+    frame_s
+        The model's time step. Unset, 0.02 in an arena, and longer for a scaled route or a slow camera.
+    artificial
+        Also map the nine artificial flights, at the speeds of the longest flight.
+
+    Examples
+    --------
+    >>> settings = LearnSettings(unit="mm", landmark="125,0", field_deg=180)
+
+    References
+    ----------
+    The defaults are those of Baddeley et al. (2009).
+    """
 
     field_deg: float = setting(
         305.0, float, "The whole field of view: 20 is 10 degrees to either side.", limits=(1, 360)

@@ -48,10 +48,36 @@ def learn(
     out: AnyPath | None = None,
     progress: Progress = silent,
 ) -> Learning:
-    """Map the views, the optic flow and the uncertainty that flights give of each place.
+    """Map the views, the optic flow and the uncertainty that learning flights give of each place.
 
-    `data` is a table, a MATLAB file, a copter's log, an array with the columns time_s, x_m, y_m and perhaps
-    heading_deg, or a list of these. None gives the demo's simulated flights.
+    Parameters
+    ----------
+    data
+        A table, a MATLAB file, a copter's log, an array with the columns `time_s`, `x_m`, `y_m` and perhaps
+        `heading_deg`, or a list of these. None gives the demo's simulated flights.
+    settings
+        The field of view, the nest, the grid and the file's units.
+    table
+        How to read a table whose headings, decimal mark or encoding are not recognised.
+    out
+        A folder for the tables, the figures and `summary.json`. Without it nothing is written.
+    progress
+        Is called with the name of the present stage and the share of it that is done, from 0 to 1.
+
+    Returns
+    -------
+    Learning
+        Its `maps`, by the flight's phase and by name, have a row for each of `y_m` and a column for each of
+        `x_m`. `least_uncertain_m` and `most_viewed_m` are their extremes.
+
+    Examples
+    --------
+    >>> maps = learn("flight.csv", LearnSettings(unit="mm"))  # doctest: +SKIP
+    >>> x_m, y_m = maps.least_uncertain_m  # doctest: +SKIP
+
+    References
+    ----------
+    Baddeley et al. (2009), on the learning flights of bumblebees.
     """
     settings, table = settings or LearnSettings(), table or TableSettings()
     sources = [] if data is None else _listed(data)

@@ -13,7 +13,28 @@ CLASSIFIERS = ("forest", "tree")
 
 @dataclass(frozen=True, kw_only=True)
 class SaccadeSettings(Checked):
-    """The thresholds are those of Odenthal et al. 2021, section 2.2.1, for a bumblebee's head."""
+    """The thresholds and the model of `saccades` and `train_saccades`.
+
+    Parameters
+    ----------
+    high_deg_s
+        A saccade turns faster than this.
+    low_deg_s
+        It lasts while it turns faster than this.
+    part
+        What was tracked. It matters with `model`, or if a file has both. It is `thorax` or `head`.
+    classifier
+        With `model`: what finds the head's saccades from the thorax. It is `forest` or `tree`.
+
+    Examples
+    --------
+    >>> settings = SaccadeSettings(part="head", high_deg_s=400, low_deg_s=200)
+
+    References
+    ----------
+    The thresholds are those of Odenthal et al. (2021), Front. Behav. Neurosci. 14:610029, section 2.2.1, for
+    a bumblebee's head.
+    """
 
     high_deg_s: float = setting(372.42, float, "A saccade turns faster than this.", limits=(10, 5000))
     low_deg_s: float = setting(200.54, float, "It lasts while it turns faster than this.", limits=(5, 5000))

@@ -34,9 +34,39 @@ def saccades(
     out: AnyPath | None = None,
     progress: Progress = silent,
 ) -> Saccades:
-    """Find the saccades in one table or several, or in arrays named `time_s`, `yaw_deg` and so on.
+    """Find the saccades in the yaw of a flying insect's head or thorax.
 
-    With `model`, a file or folder from `train_saccades`, it finds the head's saccades from the thorax.
+    Parameters
+    ----------
+    data
+        One table or several, or arrays named `time_s`, `yaw_deg` and so on.
+    settings
+        The two thresholds of angular velocity, and the part that was tracked.
+    model
+        A file or folder from `train_saccades`. With it, the head's saccades are found from the thorax.
+    table
+        How to read a table whose headings, decimal mark or encoding are not recognised.
+    out
+        A folder for the tables, the figures and `summary.json`. Without it nothing is written.
+    progress
+        Is called with the name of the present stage and the share of it that is done, from 0 to 1.
+
+    Returns
+    -------
+    Saccades
+        Its `saccades` are those of all flights. Each of its `flights` also has the angular velocity.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> time_s = np.arange(500) / 500
+    >>> yaw_deg = 15 * np.tanh((time_s - 0.5) / 0.015)  # one quick turn of 30 degrees
+    >>> len(saccades({"time_s": time_s, "yaw_deg": yaw_deg}).saccades)
+    1
+
+    References
+    ----------
+    Odenthal et al. (2021), Front. Behav. Neurosci. 14:610029, section 2.2.1.
     """
     return _saccades(data, settings or SaccadeSettings(), model, table, out, progress)
 
@@ -49,7 +79,38 @@ def train_saccades(
     out: AnyPath | None = None,
     progress: Progress = silent,
 ) -> Training:
-    """Train on flights with `head_yaw_deg` and `thorax_yaw_deg`, and validate on each in turn."""
+    """Train models that predict the head's saccades from the thorax, and cross-validate them.
+
+    Each flight is held out in turn.
+
+    Parameters
+    ----------
+    data
+        Tables or arrays with `time_s`, `head_yaw_deg` and `thorax_yaw_deg`, of several flights.
+    settings
+        The thresholds that define the head's true saccades.
+    table
+        How to read a table whose headings, decimal mark or encoding are not recognised.
+    out
+        A folder for `model.json`, the scores and their figures. Without it nothing is written.
+    progress
+        Is called with the name of the present stage and the share of it that is done, from 0 to 1.
+
+    Returns
+    -------
+    Training
+        The `model`, trained on all flights, and the held-out `scores` and `predictions`. `error(method)`
+        pools the scores of `thresholds`, `tree` or `forest`.
+
+    Examples
+    --------
+    >>> training = train_saccades(["bee1.csv", "bee2.csv", "bee3.csv"], out="model")  # doctest: +SKIP
+    >>> found = saccades("thorax.csv", model="model")  # doctest: +SKIP
+
+    References
+    ----------
+    Odenthal et al. (2021), Front. Behav. Neurosci. 14:610029.
+    """
     return _train(data, settings or SaccadeSettings(), table, out, progress)
 
 

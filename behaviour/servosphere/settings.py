@@ -9,7 +9,30 @@ from apicopter.settings import Checked, setting
 
 @dataclass(frozen=True, kw_only=True)
 class WalkSettings(Checked):
-    """How a path is cut into bouts."""
+    """How `treadmill` cuts a path into bouts of walking and pauses.
+
+    Parameters
+    ----------
+    unit
+        The unit of x and y, if the file's headings give none. It is `mm`, `cm` or `m`.
+    walk_speed
+        Slower than this is a pause: in mm/s, or in file units a second if the unit is not known. Unset, it is
+        5 mm/s, or a fifth of the usual speed.
+    smooth_s
+        The path is smoothed over this time.
+    min_bout_s
+        A shorter walk or pause joins its neighbours.
+    window_s
+        Each mean vector covers this time.
+
+    Examples
+    --------
+    >>> settings = WalkSettings(unit="mm", walk_speed=8)
+
+    References
+    ----------
+    Goulard et al. (2020), J. Exp. Biol. 223:jeb228601, measures bouts and headings on such a treadmill.
+    """
 
     help_section = "Bouts"
 
@@ -30,7 +53,30 @@ class WalkSettings(Checked):
 
 @dataclass(frozen=True, kw_only=True)
 class RunSettings(Checked):
-    """How the loop runs."""
+    """How the closed loop of `treadmill` runs.
+
+    Parameters
+    ----------
+    duration_s
+        How long. Unset, until Ctrl-C; the demo walks for 12 s.
+    animal_mm
+        The animal's rough length.
+    threshold
+        The animal is darker than this grey level. Unset, 60% of the sphere's.
+    gain_per_s
+        The surface's speed over the animal's distance from the top. Unset, it suits the delay that
+        calibration measured.
+    derivative_s
+        The derivative gain over the proportional one.
+
+    Examples
+    --------
+    >>> run = RunSettings(duration_s=120, animal_mm=10)
+
+    References
+    ----------
+    The ratio of the two gains is that of Goulard et al. (2020), J. Exp. Biol. 223:jeb228601.
+    """
 
     help_section = "The loop"
 
@@ -59,7 +105,25 @@ class RunSettings(Checked):
 
 @dataclass(frozen=True, kw_only=True)
 class Geometry(Checked):
-    """The rig's sizes. The defaults are the paper's."""
+    """The sizes of the rig of `treadmill`.
+
+    Parameters
+    ----------
+    sphere_mm
+        The sphere's diameter.
+    wheel_mm
+        The wheels' diameter.
+    axle_deg
+        The axles' angle above the horizontal.
+
+    Examples
+    --------
+    >>> geometry = Geometry(sphere_mm=200)
+
+    References
+    ----------
+    The defaults are those of Goulard et al. (2020), J. Exp. Biol. 223:jeb228601.
+    """
 
     help_section = "The rig"
 

@@ -37,13 +37,53 @@ def treadmill(
     geometry: Geometry | None = None,
     progress: Progress = silent,
 ) -> Treadmill:
-    """Give the bouts and headings of a walk.
+    """Give the bouts and headings of a walk on a servosphere, recorded earlier or made now.
 
-    The walk is `path`, which is a table or rows of time, x and y. Or it is made now: on a simulated rig with
-    `demo`, or on the rig at `camera` and `port`, which needs `out` and the `calibration` that `calibrate`
-    wrote. `camera` is a number, or an iterable of 8-bit grey pictures from any driver.
+    Give one of `path`, `demo`, or a rig's `camera` and `port`. The last two need the `behaviour` extra. If
+    the rig fails, what it recorded is written before the `InputError`. Ctrl-C ends a run in good order.
 
-    If the rig fails, what it recorded is written before the `InputError`. Ctrl-C ends a run in good order.
+    Parameters
+    ----------
+    path
+        A recorded walk: a table, or rows of time in seconds, x and y.
+    settings
+        How the path is cut into bouts.
+    out
+        A folder for the tables, the figures and `summary.json`. A rig needs it.
+    table
+        How to read a table whose headings, decimal mark or encoding are not recognised.
+    demo
+        Whether to run a simulated ant on a simulated rig.
+    camera
+        The rig's camera: its number, or an iterable of 8-bit grey pictures from any driver.
+    port
+        The motor board's serial port.
+    calibrate
+        Whether to measure the camera against the wheels, in place of a run.
+    calibration
+        What `calibrate` wrote. It starts a run.
+    run
+        How the closed loop runs.
+    geometry
+        The rig's sizes, for a calibration or the demo.
+    progress
+        Is called with the name of the present stage and the share of it that is done, from 0 to 1.
+
+    Returns
+    -------
+    Treadmill
+        The `walk` with its `bouts`, and the mean `vectors` of its time windows. A run adds `run`, and a
+        calibration `fit`.
+
+    Examples
+    --------
+    >>> rows = [(step / 50, 0.4 * step, 0) for step in range(251)]  # 20 mm/s for 5 s
+    >>> round(treadmill(rows, WalkSettings(unit="mm")).walk.length)
+    100
+
+    References
+    ----------
+    Goulard et al. (2020), J. Exp. Biol. 223:jeb228601.
     """
     settings, folder = settings or WalkSettings(), None if out is None else Path(out)
     is_live = camera is not None or port is not None or calibrate or calibration is not None

@@ -24,7 +24,18 @@ _BREACHES = {
 
 
 class FailsafeError(LinkError):
-    """The command would interrupt a failsafe, and was not sent. It may be given again as confirmed."""
+    """The command would interrupt a failsafe, and was not sent. It may be given again as confirmed.
+
+    Attributes
+    ----------
+    args : tuple of str
+        The message for the operator.
+
+    Examples
+    --------
+    >>> if isinstance(session.hold().exception(timeout=0), FailsafeError):  # doctest: +SKIP
+    ...     session.hold(confirmed=True)
+    """
 
 
 def causes(state: VehicleState) -> tuple[str, ...]:

@@ -12,7 +12,32 @@ MAX_RANGE_M = 3000.0  # beyond sight, and beyond a telemetry radio
 
 
 def check_route(route: Route, site: Site | None, height_limit_m: float) -> None:
-    """Raise InputError if the route is too high, belongs to another place, or leaves the site's fence."""
+    """Refuse a route that may not be flown at a site. It returns nothing.
+
+    Parameters
+    ----------
+    route
+        The route to fly.
+    site
+        Its start and its fence. With None, distances count from the route's own home.
+    height_limit_m
+        The greatest height above the take-off point that is allowed.
+
+    Raises
+    ------
+    InputError
+        If the route is too high, goes over 3 km from the start, leaves the fence or comes within 2 m of it.
+
+    Examples
+    --------
+    >>> site = Site("Meadow", Point(50.8145, 8.8725), None, Point(50.8140, 8.8720))
+    >>> route = plan_route(site, RouteSettings(rounds=2))
+    >>> check_route(route, site, height_limit_m=120)
+
+    References
+    ----------
+    The margin of 2 m is ArduCopter's default FENCE_MARGIN.
+    """
     start = site.start if site else route.path[0]
     for stop in route.stops[1:]:
         if not stop.height_m <= height_limit_m:

@@ -19,7 +19,37 @@ def read_mission(path: Path, current_a: float = CURRENT_A) -> Route:
     """Read a `.waypoints` or `.plan` file, whatever its name.
 
     A take-off, a last landing, camera commands, a fence and rally points are left out, and named in the
-    route's `left_out`. Whatever else cannot be flown is refused by name.
+    route's `left_out`.
+
+    Parameters
+    ----------
+    path
+        The file.
+    current_a
+        What the copter draws in flight, for the route's `battery_mah`.
+
+    Returns
+    -------
+    Route
+        The items that the station flies.
+
+    Raises
+    ------
+    InputError
+        If the file is damaged, or holds any other item that cannot be flown.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> site = Site("Meadow", Point(50.8145, 8.8725), None, Point(50.8140, 8.8720))
+    >>> route = plan_route(site, RouteSettings(rounds=2))
+    >>> write_mission(route, Path("trefoil.plan"))
+    >>> read_mission(Path("trefoil.plan")).rounds
+    2
+
+    References
+    ----------
+    Mission Planner's `QGC WPL 110` text format, and version 1 of QGroundControl's plan format.
     """
     with reading(path, "mission") as text:
         is_plan = text.lstrip().startswith("{")
@@ -31,7 +61,30 @@ def read_mission(path: Path, current_a: float = CURRENT_A) -> Route:
 
 
 def write_mission(route: Route, path: Path, site: Site | None = None, inputs: Collection[Path] = ()) -> None:
-    """Write the format that the name ends in. A `.plan` takes the site's fence, a `.kml` its places too."""
+    """Write a route in the format that the file's name ends in. It returns nothing.
+
+    Parameters
+    ----------
+    route
+        The route to write.
+    path
+        A `.waypoints`, `.plan` or `.kml` file. It replaces only an earlier output.
+    site
+        A `.plan` takes its fence, and a `.kml` its places too.
+    inputs
+        Files that must not be overwritten.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> site = Site("Meadow", Point(50.8145, 8.8725), None, Point(50.8140, 8.8720))
+    >>> route = plan_route(site, RouteSettings(rounds=2))
+    >>> write_mission(route, Path("trefoil.waypoints"))
+
+    References
+    ----------
+    Mission Planner's `QGC WPL 110` text format, and version 1 of QGroundControl's plan format.
+    """
     match path.suffix.lower():
         case ".waypoints":
             text, mark = waypoints_file.dump(route.items), waypoints_file.MARK

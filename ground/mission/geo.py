@@ -15,7 +15,25 @@ DECIMALS = 7  # MISSION_ITEM_INT carries degrees times 10^7, which is about a ce
 
 @dataclass(frozen=True)
 class Point:
-    """A place, in degrees north and east."""
+    """A place on the WGS 84 ellipsoid.
+
+    Parameters
+    ----------
+    lat
+        Degrees north.
+    lon
+        Degrees east.
+
+    Examples
+    --------
+    >>> feeder = Point.parse("50.8145,8.8725")
+    >>> round(feeder.distance_m(feeder.moved(bearing_deg=90, distance_m=120)))
+    120
+
+    References
+    ----------
+    Distances and bearings are those of geodesics, computed by GeographicLib.
+    """
 
     lat: float
     lon: float

@@ -33,7 +33,32 @@ _STEP_M = 0.011
 
 @dataclass(frozen=True)
 class Item:
-    """One mission item. Its number is its place in the mission, where 0 is home."""
+    """One mission item. Its number is its place in the mission, where 0 is home.
+
+    Parameters
+    ----------
+    command
+        A MAV_CMD, such as 16 for a waypoint.
+    frame
+        A MAV_FRAME, such as 3 for heights above home.
+    params
+        The command's first four parameters.
+    lat
+        Degrees north.
+    lon
+        Degrees east.
+    alt_m
+        The height in that frame.
+
+    Examples
+    --------
+    >>> Item(16, 3, lat=50.8145, lon=8.8725, alt_m=15).point
+    Point(lat=50.8145, lon=8.8725)
+
+    References
+    ----------
+    MAVLink's mission protocol, message MISSION_ITEM_INT.
+    """
 
     command: int
     frame: int
@@ -81,7 +106,31 @@ def command_name(command: int) -> str:
 
 
 def same_mission(sent: Sequence[Item], read_back: Sequence[Item]) -> bool:
-    """Whether the autopilot holds what was sent, but for what it drops or rounds, and for its own home."""
+    """Say whether the autopilot holds the mission that was sent.
+
+    Parameters
+    ----------
+    sent
+        The items that were uploaded.
+    read_back
+        The items that were downloaded afterwards.
+
+    Returns
+    -------
+    bool
+        True if they differ only in home, and in what the autopilot drops or rounds.
+
+    Examples
+    --------
+    >>> site = Site("Meadow", Point(50.8145, 8.8725), None, Point(50.8140, 8.8720))
+    >>> route = plan_route(site, RouteSettings(rounds=2))
+    >>> same_mission(route.items, route.items), same_mission(route.items, route.items[:-1])
+    (True, False)
+
+    References
+    ----------
+    ArduPilot stores positions in steps of 1e-7 degrees and heights in centimetres.
+    """
     return len(sent) == len(read_back) and all(map(_same_item, sent[1:], read_back[1:]))
 
 

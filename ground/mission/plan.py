@@ -14,9 +14,33 @@ MIN_APPROACH_M = 10.0  # any nearer, and the error of a GPS fix decides the dire
 
 
 def plan_route(site: Site, settings: RouteSettings) -> Route:
-    """Lay out the route, which begins over the start. `check_route` says whether it may be flown.
+    """Lay out a route, which begins over the start. `check_route` says whether it may be flown.
 
     It has no take-off and no landing: at its end the copter hovers until the pilot takes over.
+
+    Parameters
+    ----------
+    site
+        The feeder and the start.
+    settings
+        The kind of route, and its size, height and speed.
+
+    Returns
+    -------
+    Route
+        The mission items, with their length and duration.
+
+    Examples
+    --------
+    >>> site = Site("Meadow", Point(50.8145, 8.8725), None, Point(50.8140, 8.8720))
+    >>> route = plan_route(site, RouteSettings(rounds=2))
+    >>> route.rounds
+    2
+
+    References
+    ----------
+    The routes are those of Paffhausen et al. (2021), Front. Behav. Neurosci. 15:690571, sections 2.1 and
+    2.2.4.
     """
     wait_s = settings.wingbeat_s if settings.kind == "hover" else 0
     # ArduCopter forgets the speed when it re-enters AUTO, so each leg sets it again.

@@ -35,7 +35,33 @@ class Stop(NamedTuple):
 
 @dataclass(frozen=True)
 class Route:
-    """Mission items with home at 0. Items that the station cannot fly raise InputError."""
+    """A mission that the station can fly, with its length, duration and rounds.
+
+    Parameters
+    ----------
+    items
+        The mission items, with home at 0.
+    current_a
+        What the copter draws in flight, for `battery_mah`.
+    left_out
+        What the route's file held besides, each part with the reason why it is not flown.
+
+    Raises
+    ------
+    InputError
+        If the station cannot fly one of the items.
+
+    Examples
+    --------
+    >>> site = Site("Meadow", Point(50.8145, 8.8725), None, Point(50.8140, 8.8720))
+    >>> route = plan_route(site, RouteSettings(rounds=2))
+    >>> route.rounds, round(route.length_m)
+    (2, 1400)
+
+    References
+    ----------
+    The duration assumes ArduCopter's defaults for WPNAV_SPEED, WPNAV_ACCEL and WPNAV_SPEED_DN.
+    """
 
     items: tuple[Item, ...]
     current_a: float = CURRENT_A

@@ -19,7 +19,52 @@ _ONLY_FOR = {
 
 @dataclass(frozen=True, kw_only=True)
 class RouteSettings(Checked):
-    """How a route is laid out. The defaults are the paper's."""
+    """How `plan_route` lays out a route.
+
+    Parameters
+    ----------
+    kind
+        The trefoil over the feeder, the transport to a release site, or a wing-beat flight. It is `trefoil`,
+        `homing`, `hover` or `forward`.
+    rounds
+        How often the trefoil is flown.
+    height_m
+        Height above the take-off point. Unset: 15, or 2 for hover and forward.
+    speed_m_s
+        Speed over ground. Unset: 5.5, or 10 for homing and forward.
+    overshoot_m
+        How far beyond the feeder the copter turns.
+    mirror
+        Turn left, not right.
+    shuffle
+        Vary the legs from round to round, to tell turns from places.
+    seed
+        The same seed gives the same shuffle.
+    shorten
+        Shuffled legs end early by up to this share, so that turns move.
+    heading_deg
+        Face this way throughout, clockwise from north. Unset: face forward.
+    release_distance_m
+        Homing: how far from the feeder the bee is released.
+    release_bearing_deg
+        Homing: in which direction from the feeder, clockwise from north.
+    wingbeat_s
+        Hover and forward: how long the flight lasts.
+    height_limit_m
+        A route above this height is refused.
+    current_a
+        What the copter draws in flight, for the battery need.
+
+    Examples
+    --------
+    >>> RouteSettings(kind="homing").flown_speed_m_s
+    10.0
+
+    References
+    ----------
+    The heights and speeds are those of Paffhausen et al. (2021), Front. Behav. Neurosci. 15:690571, sections
+    2.1 and 2.2.4.
+    """
 
     help_section = "The route"
 

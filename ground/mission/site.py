@@ -20,7 +20,36 @@ MAX_SITE_M = 15_000.0  # bees forage no farther
 
 @dataclass(frozen=True)
 class Site:
-    """The hive may be None and the fence empty. Places that cannot belong together raise InputError."""
+    """The places of a field site.
+
+    Parameters
+    ----------
+    name
+        What the user calls it.
+    feeder
+        Where the bees were trained to feed.
+    hive
+        Their hive, or None.
+    start
+        Where the copter takes off.
+    fence
+        The corners of the geofence, in order around the field. It may be empty.
+
+    Raises
+    ------
+    InputError
+        If the places are too far apart to belong together, or the fence crosses itself.
+
+    Examples
+    --------
+    >>> site = Site("Meadow", feeder=Point(50.8145, 8.8725), hive=None, start=Point(50.8140, 8.8720))
+    >>> round(site.start.distance_m(site.feeder))
+    66
+
+    References
+    ----------
+    The field experiment of Paffhausen et al. (2021), Front. Behav. Neurosci. 15:690571.
+    """
 
     name: str
     feeder: Point
@@ -52,10 +81,60 @@ class Site:
 
 
 def save_site(site: Site, path: Path) -> None:
+    """Keep a site as a JSON file, for `load_site`. It returns nothing.
+
+    Parameters
+    ----------
+    site
+        The site to keep.
+    path
+        The file. It replaces only an earlier site.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> site = Site("Meadow", Point(50.8145, 8.8725), None, Point(50.8140, 8.8720))
+    >>> save_site(site, Path("meadow.json"))
+
+    References
+    ----------
+    The format is our own: see the manual's page on missions.
+    """
+
     write_whole(path, json_text({"type": FILE_TYPE, "format": FORMAT, **asdict(site)}), FILE_TYPE)
 
 
 def load_site(path: Path) -> Site:
+    """Read a site that `save_site` or `ground plan` wrote.
+
+    Parameters
+    ----------
+    path
+        The JSON file.
+
+    Returns
+    -------
+    Site
+        Its places and its fence.
+
+    Raises
+    ------
+    InputError
+        If the file is damaged, or of a later format.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> site = Site("Meadow", Point(50.8145, 8.8725), None, Point(50.8140, 8.8720))
+    >>> save_site(site, Path("meadow.json"))
+    >>> load_site(Path("meadow.json")) == site
+    True
+
+    References
+    ----------
+    The format is our own: see the manual's page on missions.
+    """
+
     with reading(path, "site") as text:
         saved = json_object(json.loads(text), "the file")
         if number(saved["format"]) != FORMAT:

@@ -13,6 +13,32 @@ KEPT = 200
 
 @dataclass(frozen=True)
 class Alert:
+    """Something that the operator should notice. `Session.alerts.active` lists those to show now.
+
+    Parameters
+    ----------
+    topic
+        What it is about, such as `disk`. A later alert replaces one of the same topic.
+    level
+        `danger`, `warning` or `note`.
+    text
+        What to show.
+    at_s
+        When it was raised, by the session's clock.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> session = Session(Path("trials"))
+    >>> failed = session.hold()  # no copter is connected
+    >>> [(alert.topic, alert.level) for alert in session.alerts.active]
+    [('Hold', 'warning')]
+
+    References
+    ----------
+    Our own design: see the manual's page on trials.
+    """
+
     topic: str
     level: Level
     text: str

@@ -18,6 +18,34 @@ ROW = np.dtype([(name, float) for name in ("at_s", "lat", "lon", "rate_hz", "tur
 
 @dataclass
 class Marker:
+    """A moment that the operator has marked with `Session.mark`.
+
+    Parameters
+    ----------
+    number
+        It counts from 1 in each trial.
+    text
+        The operator's words.
+    at_s
+        When it was set, by the session's clock.
+    place
+        Where the copter was, if that is known.
+    on_card
+        Whether the board has written it. None until the board has answered, or failed to.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> session = Session(Path("trials"))
+    >>> written = session.mark("the bee beats her wings")
+    >>> session.history.markers[-1].number
+    1
+
+    References
+    ----------
+    Our own design: see the manual's page on trials.
+    """
+
     number: int
     text: str
     at_s: float

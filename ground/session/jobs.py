@@ -12,7 +12,20 @@ Steps = Generator[Future[Any] | None, Any, T]
 
 
 class SessionError(Exception):
-    """The station did not do what was asked. The message is one line with the cause and the remedy."""
+    """The station did not do what was asked. The message is one line with the cause and the remedy.
+
+    Attributes
+    ----------
+    args : tuple of str
+        The message for the operator.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> session = Session(Path("trials"))
+    >>> isinstance(session.start().exception(), SessionError)  # no copter is connected
+    True
+    """
 
 
 class Job(Future[T]):

@@ -14,12 +14,43 @@ from ground.session.trial import Trial
 class Offload(Job[Path]):
     """A future of the report's page, or of the copies' folder if no report is wanted.
 
-    `stage` says in words what it is doing, and `share` how much of that is done, where that is known.
-    `warning` is empty unless it had to guess which recording is the trial's, or part of that is missing.
+    `Session.offload` makes one, and `Session.poll` moves it on.
+
+    Parameters
+    ----------
+    trial
+        The trial whose recording is copied.
+    source
+        The board's cable or a card reader.
+    is_chosen
+        Whether the source holds only what the user picked, which is taken on trust.
+    report
+        Whether to sort the spikes and make the report afterwards.
+
+    Attributes
+    ----------
+    stage : str
+        What it is doing, in words.
+    share : float or None
+        How much of that is done, where that is known.
+    warning : str
+        Empty unless it had to guess which recording is the trial's, or part of that is missing.
+    is_copied : bool
+        Whether the recording is safe in the trial's folder.
+
+    Examples
+    --------
+    >>> offload = session.offload(Path("E:/"))  # doctest: +SKIP
+    >>> while not offload.done():  # doctest: +SKIP
+    ...     session.poll()
+    >>> page = offload.result()  # doctest: +SKIP
+
+    References
+    ----------
+    Our own design: see the manual's page on trials.
     """
 
     def __init__(self, trial: Trial, source: Source, *, is_chosen: bool, report: bool) -> None:
-        """`is_chosen` says that the source holds only what the user picked, which is taken on trust."""
         self.stage, self.warning = "Looking at the card", ""
         self.share: float | None = None
         self.is_copied = False

@@ -27,6 +27,34 @@ BINDING = ("link", "no_failsafe", "mission", "distance", "airborne")
 
 @dataclass(frozen=True)
 class Check:
+    """One pre-flight check, as `Session.checks` gives it.
+
+    Parameters
+    ----------
+    name
+        Its key for `Session.override`.
+    title
+        Its name for the operator.
+    found
+        What was measured, in words.
+    remedy
+        What to do about it, or None if it passes.
+    override
+        The user's reason to start although it fails.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> session = Session(Path("trials"))
+    >>> link = next(check for check in session.checks() if check.name == "link")
+    >>> link.blocks, link.can_override
+    (True, False)
+
+    References
+    ----------
+    The manual's page on trials gives each check's limit. Those of the GPS are ArduCopter's own.
+    """
+
     name: str
     title: str
     found: str

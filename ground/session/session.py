@@ -72,24 +72,19 @@ class Session:
 
     Parameters
     ----------
-    folder : Path
+    folder
         The folder of the trials. A trial that was left open there within the last hour is picked up.
-    clock : callable
+    clock
         Gives seconds, and measures what time has passed.
-    scope : Scope, optional
+    scope
         A live view of the electrodes. It is fed from USB and polled, and stays its owner's to close.
-    unix_s : callable
+    unix_s
         Gives Unix time in seconds, and dates what is written.
-
-    References
-    ----------
-    The trial is that of Paffhausen et al. (2021), Frontiers in Behavioral Neuroscience 15:690571.
 
     Examples
     --------
     >>> from pathlib import Path
     >>> from ground.mission import Point, RouteSettings, Site
-    >>> from ground.session import Session
     >>> session = Session(Path("trials"))
     >>> site = Site("Meadow", Point(50.8145, 8.8725), None, Point(50.8140, 8.8720))
     >>> session.plan(site, RouteSettings(rounds=2)).rounds
@@ -97,6 +92,10 @@ class Session:
     >>> session.can_start  # no copter is connected
     False
     >>> session.close()
+
+    References
+    ----------
+    The trial is that of Paffhausen et al. (2021), Front. Behav. Neurosci. 15:690571.
     """
 
     folder = _HeldBy[Path]("_store")
@@ -104,11 +103,11 @@ class Session:
     remembered = _HeldBy[Remembered]("_store")
     """The last ports, orthophoto and route settings, which are kept for the next day."""
     clock = _HeldBy[Callable[[], float]]("_links")
-    """As given."""
+    """The clock that measures what time has passed."""
     unix_s = _HeldBy[Callable[[], float]]("_links")
-    """As given."""
+    """The clock that dates what is written."""
     scope = _HeldBy["Scope | None"]("_links")
-    """As given."""
+    """The live view of the electrodes, if there is one."""
     vehicle = _HeldBy[Vehicle]("_links")
     """The copter's state, and how stale it is. `connect` and `disconnect` replace this object."""
     recorder = _HeldBy[Recorder]("_links")

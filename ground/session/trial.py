@@ -26,7 +26,32 @@ NAME_LETTERS = 32  # of the bee's id in the folder's name
 
 
 class Trial:
-    """A write that fails never raises: it goes to `on_error`, and `save` makes up for it later."""
+    """One bee's flight and its folder. Get one from `Session.begin_trial` or `Trial.open`.
+
+    A write that fails never raises: it goes to `on_error`, and `save` makes up for it later.
+
+    Parameters
+    ----------
+    folder
+        The folder of its plan, logs, recording and report.
+    bee
+        The bee's id.
+    notes
+        The operator's notes.
+    began_utc
+        When it began, in ISO 8601.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> trial = Trial.create(Path("trials"), "B17", "a forager")
+    >>> Trial.open(trial.folder).bee
+    'B17'
+
+    References
+    ----------
+    The format is our own: see the manual's page on trials.
+    """
 
     def __init__(self, folder: Path, bee: str, notes: str, began_utc: str) -> None:
         self.folder, self.bee, self.notes, self.began_utc = folder, bee, notes, began_utc

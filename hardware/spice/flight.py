@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from scipy import signal
 
 import spikesort
-from apicopter.arrays import Doubles
+from apicopter.arrays import Doubles, Singles
 from hardware.parts.analog import OPA2320
 from hardware.spice import ngspice
 from hardware.spice.deck import CHANNELS, REFERENCE_V, SUPPLY_V, Circuit
@@ -24,8 +24,6 @@ from spikesort.simulate.motors import SPIN
 from spikesort.simulate.pickup import TYPICAL_SPIKE_COUNTS, Pickup
 from spikesort.simulate.route import STEP_S, fly
 from spikesort.simulate.signals import Clock, Filter, Wander
-
-Singles = NDArray[np.float32]
 
 FINE_RATE_HZ, BRAIN_RATE_HZ = 120_000, 40_000
 TAPS = 1 << 13
