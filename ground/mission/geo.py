@@ -5,8 +5,6 @@ from __future__ import annotations
 import cmath
 import math
 from dataclasses import dataclass
-from functools import lru_cache
-from itertools import pairwise
 
 from geographiclib.geodesic import Geodesic
 
@@ -17,7 +15,25 @@ DECIMALS = 7  # MISSION_ITEM_INT carries degrees times 10^7, which is about a ce
 
 @dataclass(frozen=True)
 class Point:
-    """A place, in degrees north and east."""
+    """A place on the WGS 84 ellipsoid.
+
+    Parameters
+    ----------
+    lat
+        Degrees north.
+    lon
+        Degrees east.
+
+    Examples
+    --------
+    >>> feeder = Point.parse("50.8145,8.8725")
+    >>> round(feeder.distance_m(feeder.moved(bearing_deg=90, distance_m=120)))
+    120
+
+    References
+    ----------
+    Distances and bearings are those of geodesics, computed by GeographicLib.
+    """
 
     lat: float
     lon: float
@@ -47,29 +63,3 @@ class Point:
     def moved(self, bearing_deg: float, distance_m: float) -> Point:
         line = Geodesic.WGS84.Direct(self.lat, self.lon, bearing_deg, distance_m)
         return Point(line["lat2"], line["lon2"])
-
-
-Segment = tuple[complex, complex]
-
-
-def distance_to_segment_m(segment: Segment, place: complex) -> float:
-    """On a flat map, in metres."""
-    a, b = segment
-    along = ((place - a) / (b - a)).real if a != b else 0.0
-    return abs(a + (b - a) * min(max(along, 0.0), 1.0) - place)
-
-
-def distance_to_path_m(place: Point, path: tuple[Point, ...]) -> float:
-    """To the nearest point of the line through two places or more."""
-    here = path[0].offset_m(place)
-    return min(distance_to_segment_m(leg, here) for leg in pairwise(_flat(path)))
-
-
-def farthest_m(place: Point, path: tuple[Point, ...]) -> float:
-    here = path[0].offset_m(place)
-    return max(abs(corner - here) for corner in _flat(path))
-
-
-@lru_cache(maxsize=4)  # the window asks about the same route many times a second
-def _flat(path: tuple[Point, ...]) -> list[complex]:
-    return [path[0].offset_m(point) for point in path]
