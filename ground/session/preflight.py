@@ -18,7 +18,7 @@ MIN_SATELLITES, MAX_HDOP = 6, 1.4  # ArduCopter's own limits for navigation and 
 RESERVE = 0.2  # of the battery, left after the route for the landing and the wind
 SPARE_S = 300.0  # of recording beyond the route's length, for take-off, holds and landing
 MAX_CLIPPED = 0.001  # of the frames: one knock passes, and a wire that keeps hitting its limit does not
-CARD_OVERHEAD = 1.4  # docs/firmware.md: 6.6 MB a minute for 4.8 MB of samples
+CARD_OVERHEAD = 1.4  # a file takes 12.8 MB a minute for 9.6 MB of samples
 FACING_FORWARD = (1, 2, 3)  # WP_YAW_BEHAVIOR: towards the next waypoint, or along the course
 # Without these the copter would fly an unknown route, leave for another field, undo a failsafe, or start from
 # the ground.
