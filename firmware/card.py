@@ -1,4 +1,4 @@
-"""The card format, for the board and the PC. docs/card.md gives it byte by byte."""
+"""The card format, for the board and the PC. docs/reference/card.md gives it byte by byte."""
 
 import struct
 

@@ -1,4 +1,4 @@
-"""The board's side of docs/protocol.md. It runs after the ring is drained, and does a bounded amount."""
+"""The board's side of docs/reference/protocol.md. It does bounded work, after the ring is drained."""
 
 import struct
 

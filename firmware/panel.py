@@ -34,7 +34,7 @@ class Panel:
         return False
 
     def show(self, now_ms: int, recording: bool, fault: int, warning: int, fix: bool, pulses: bool) -> None:
-        """docs/firmware.md has the table of what the LEDs mean."""
+        """docs/methods/firmware.md has the table of what the LEDs mean."""
         blink = now_ms & _BLINK
         self._green.value(not fault and (recording or blink))
         self._red.value(fault or (warning and blink))

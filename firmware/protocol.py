@@ -1,4 +1,4 @@
-"""What the ground and the board say to each other inside MAVLink's TUNNEL. See docs/protocol.md."""
+"""What the ground and the board say to each other inside MAVLink's TUNNEL. See docs/reference/protocol.md."""
 
 from firmware.native import const
 

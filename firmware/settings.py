@@ -26,7 +26,7 @@ _ALLOWED: "dict[str, Any]" = {
 class Settings:
     """The defaults, and the first `problem` of the file, which is on `bad_line`."""
 
-    rate_hz = 40_000  # at 20 kHz, motor noise folds into the spike band: docs/amplifier.md
+    rate_hz = 40_000  # at 20 kHz, motor noise folds into the spike band: docs/methods/amplifier.md
     converter = "ad7685"
     start = "arming"
     minutes = 30

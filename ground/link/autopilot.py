@@ -1,4 +1,4 @@
-"""The station's side of the link to ArduCopter. docs/link.md gives its rules."""
+"""The station's side of the link to ArduCopter. docs/reference/link.md gives its rules."""
 
 import time
 from collections import deque

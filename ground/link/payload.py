@@ -1,4 +1,4 @@
-"""The PC's side of docs/protocol.md, over any link that carries MAVLink's TUNNEL."""
+"""The PC's side of docs/reference/protocol.md, over any link that carries MAVLink's TUNNEL."""
 
 import struct
 import threading

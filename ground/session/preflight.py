@@ -1,4 +1,4 @@
-"""The list that gates the start. What is unknown or stale never passes. docs/trials.md gives the limits."""
+"""The checks that gate the start (docs/reference/trials.md). What is unknown or stale never passes."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""A trial's folder: who flew, what was planned, and what happened. See docs/trials.md."""
+"""A trial's folder: who flew, what was planned, and what happened. See docs/reference/trials.md."""
 
 import json
 import os

@@ -61,7 +61,7 @@ def checkout():
         pytest.skip(f"{VARIABLE} names no build of ArduCopter's SITL")
     if [name for _, name in socket.if_nameindex()] != ["lo"]:
         pytest.fail(
-            "SITL listens on every interface: run the tests in a network namespace, as docs/link.md shows"
+            "SITL listens on every interface: use a network namespace, as in docs/validation/station.md"
         )
     return Path(os.environ[VARIABLE]).resolve()
 

@@ -27,7 +27,7 @@ from spikesort.workflows.season.workers import attempt_all
 
 # No flight log is sampled this fast, and no spike can be seen in less.
 LEAST_RATE_HZ = 2000
-# What the ground station keeps beside a trial's data (docs/trials.md), and what systems leave in folders.
+# What the station keeps beside a trial's data (docs/reference/trials.md), and what systems leave in folders.
 NOT_DATA = {ABOUT, "site.json", "station.json", "route.plan", "events.jsonl", "report.log"}
 NOT_DATA |= {"thumbs.db", "desktop.ini", "system volume information", "$recycle.bin", "__macosx"}
 
