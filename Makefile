@@ -1,9 +1,9 @@
-# `make demo`, `make ground`, `make hardware` and `make test` set up all that they need, in .venv.
+# `make demo`, `make ground`, `make hardware`, `make docs` and `make test` set up all that they need, in .venv.
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
 
-.PHONY: demo ground hardware test lint lock wheel-check setup
+.PHONY: demo ground hardware docs test lint lock wheel-check setup
 
 demo: $(READY)
 	$(BIN)/spikesort demo -o build/demo
@@ -15,6 +15,11 @@ ground: $(READY)
 hardware: $(READY)
 	scripts/system-packages hardware
 	$(BIN)/python -m hardware
+
+# The variable silences the theme's notice about MkDocs 2, which pyproject.toml rules out.
+docs: $(READY)
+	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build
+	@echo "The manual is in build/docs/index.html"
 
 test: $(READY)
 	scripts/system-packages test hardware

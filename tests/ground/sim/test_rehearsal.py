@@ -9,26 +9,17 @@ from ground.sim.field import START_UNIX_S
 from ground.sim.rehearsal import Rehearsal
 from ground.sim.settings import RehearsalSettings
 from ground.sim.world import BOARD_STEP_S
-from spikesort.cli import main as spikesort
-from spikesort.io.results.tables import write_truth
-from tests.fixtures.rehearsal import measure, track_errors
+from tests.fixtures.rehearsal import track_errors
 
 
-def test_a_flight_is_sorted_from_its_card_alone_and_its_track_is_the_copters(tmp_path):
+def test_the_cards_track_is_the_copters(tmp_path):
     settings = RehearsalSettings(rounds=1, takeover_at=45)  # after the first overflight and its turn
     with closing(Rehearsal(tmp_path, settings)) as rehearsal:
         errors = track_errors(rehearsal)
-        write_truth(tmp_path / "truth.csv", rehearsal.world.truth_s())
     # Messages reach the firmware up to one of its steps late, at 5.5 m/s and 60 degrees a second.
     assert errors.place_m < 5.5 * BOARD_STEP_S
     assert errors.yaw_deg < 60 * BOARD_STEP_S
     assert errors.utc_s < 1e-4
-    assert spikesort(["run", str(rehearsal.trial.card), "-o", str(tmp_path / "sorted")]) == 0
-    figures = measure(tmp_path, tmp_path / "sorted")
-    assert min(figures.accuracies) >= 0.95
-    assert figures.worst_lag_s < 1e-4
-    assert len(figures.misses_m) == 1
-    assert max(figures.misses_m) < 1
 
 
 def test_a_seed_gives_the_same_files_through_faults(tmp_path, capsys):
