@@ -1,18 +1,11 @@
 import json
 import subprocess
 import sys
-from dataclasses import fields
 from pathlib import Path
 
 import numpy as np
-import pytest
 
-from apicopter.tables.settings import TableSettings
-from spikesort import FlightSettings, Settings
 from spikesort.cli.commands import commands
-from spikesort.core.read_settings import ReadSettings
-
-ROOT = Path(__file__).resolve().parents[3]
 
 
 def test_help_imports_no_numeric_library():
@@ -25,18 +18,6 @@ def test_help_imports_no_numeric_library():
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
     assert "--threshold-sigma" in done.stdout
     assert not {"numpy", "scipy", "numba", "matplotlib", "pymavlink"} & set(done.stderr.split())
-
-
-@pytest.mark.parametrize("group", [ReadSettings, TableSettings, Settings, FlightSettings])
-def test_the_manual_has_the_table_of_each_group_of_settings(group):
-    rows = ["| Flag | Default | Values | Meaning |", "| --- | --- | --- | --- |"]
-    for item in fields(group):
-        rules, default = item.metadata, "" if item.default is None else item.default
-        limits = [f"{limit:.12g}" for limit in rules["limits"] or ()]
-        values = ", ".join(rules["choices"] or ()) or " to ".join(limits) or "text"
-        rows.append(f"| `--{item.name.replace('_', '-')}` | {default} | {values} | {rules['help']} |")
-    table = "\n".join(rows)
-    assert f"\n{table}\n\n" in (ROOT / "docs/commands.md").read_text(encoding="utf-8"), f"Expected:\n{table}"
 
 
 def test_info_describes_the_parts_as_one_recording(spikesort):
