@@ -40,13 +40,15 @@ plugins:
         python:
           paths: [.]
           options:
-            docstring_style: auto
-            filters: ["!^_"]
+            docstring_style: numpy
+            extensions: [scripts/api_extension.py]
+            filters: ["!^_", "!^help_section$"]
             heading_level: 3
             members_order: source
             separate_signature: true
             preload_modules: [apicopter]  # which defines some of the exports
             show_if_no_docstring: true
+            show_overloads: false
             show_root_heading: true
             show_signature_annotations: true
             show_source: false
@@ -127,13 +129,13 @@ nav:
           - methods/treadmill.md
           - methods/comparisons.md
   - Validation:
-      - validation/index.md
-      - validation/sorting.md
-      - validation/turns.md
-      - validation/drivers.md
-      - validation/formats.md
-      - validation/vision.md
-      - validation/board.md
-      - validation/station.md
-      - validation/hardware.md
-      - validation/behaviour.md
+      - Overview: validation/index.md
+      - Sorting: validation/sorting.md
+      - The link to turns: validation/turns.md
+      - What drives a neuron: validation/drivers.md
+      - Files and formats: validation/formats.md
+      - The eye and the land: validation/vision.md
+      - The board: validation/board.md
+      - The station: validation/station.md
+      - Hardware: validation/hardware.md
+      - Behaviour: validation/behaviour.md

@@ -39,7 +39,8 @@ class Command(click.Command):
         )
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        rows = [(each, row) for each in self.get_params(ctx) if (row := each.get_help_record(ctx))]
+        options = [each for each in self.get_params(ctx) if isinstance(each, click.Option)]
+        rows = [(each, row) for each in options if (row := each.get_help_record(ctx))]
         sections: dict[str, list[tuple[str, str]]] = {COMMON: []}
         for each, row in rows:
             section = getattr(each, "section", COMMON) if len(rows) > MOST_UNGROUPED else COMMON

@@ -10,7 +10,7 @@ import click
 import matplotlib.pyplot as plt
 import pytest
 
-from benchmarks.rehearsal import measure
+from tests.fixtures.rehearsal import measure
 
 ROOT = Path(__file__).parents[2]
 TUTORIAL = ROOT / "docs/tutorial"
