@@ -74,7 +74,7 @@ class RouteForm(QFormLayout):
             return RouteSettings(**{name: self._value(name) for name in self.editors if used(name)})
         except InputError as error:
             # The settings name a field by its flag, which this user has never seen.
-            first, _, rest = str(error).partition(" ")
+            first, _, rest = error.args[0].partition(" ")
             labels = {flag(name): _label(name) for name in self.editors}
             raise InputError(f"{labels.get(first, first)} {rest}") from None
 
