@@ -37,7 +37,7 @@ def is_clipped(wires: Frames) -> NDArray[np.bool_]:
 def clean_stretch(wires: Frames, rate_hz: float) -> Cleaned:
     """`wires` is (frames, 2), with NaN in gaps. A quarter of a second is enough to fit the canceller."""
     # These load the compiler, which only the worker's process is to wait for.
-    from spikesort.sorting.arrays import deviation
+    from spikesort.sorting.arrays import mad_sigma
     from spikesort.sorting.cancel import fit_canceller
     from spikesort.sorting.detect import peaks, smooth
     from spikesort.sorting.signal import long_holes
@@ -64,9 +64,9 @@ def clean_stretch(wires: Frames, rate_hz: float) -> Cleaned:
 
     frames = np.c_[signal[0], np.zeros_like(signal[0])]
     frames[unseen] = np.nan
-    sigma = deviation(np.where(unseen, np.nan, (smoothed := smooth(signal, rate_hz))[0]))
+    sigma = mad_sigma(np.where(unseen, np.nan, (smoothed := smooth(signal, rate_hz))[0]))
     if sigma > 0:
         weight = (~unseen / sigma**2).astype(np.float32)
         found = peaks(smoothed, weight, THRESHOLD_SIGMA, round(APART_S * rate_hz))
         frames[np.rint(found).astype(int), 1] += 1
-    return Cleaned(frames, float(deviation(frames[:, 0])), canceller is not None)
+    return Cleaned(frames, float(mad_sigma(frames[:, 0])), canceller is not None)

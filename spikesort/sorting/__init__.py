@@ -1,4 +1,8 @@
-"""Cancel noise, detect, cluster, match and rate."""
+"""Cancel noise, detect, cluster, match templates and rate the units.
+
+Each constant says where its value comes from. One that was set by hand comes from no paper, and was not
+checked on a recording of a flying bee.
+"""
 
 from typing import TYPE_CHECKING
 

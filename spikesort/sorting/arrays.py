@@ -1,4 +1,4 @@
-"""Names for the arrays that the steps exchange, and the robust deviation that they all use.
+"""The MAD noise level, and other small operations on arrays that the steps share.
 
 Traces are (channels, samples). Sets of waveforms are (events, channels, samples).
 """
@@ -10,13 +10,15 @@ from numpy.typing import NDArray
 
 from apicopter.arrays import Flags, Ints
 
-Floats = NDArray[np.float32]
+# The standard deviation of a normal distribution over its MAD.
+MAD_TO_SIGMA = 1.4826
 
-MAD_TO_SIGMA = 1.4826  # for a normal distribution
 
+def mad_sigma(values: NDArray[np.floating]) -> Any:
+    """The noise's sigma from the median absolute deviation (MAD) about zero, along the last axis.
 
-def deviation(values: NDArray[np.floating]) -> Any:
-    """The robust deviation about zero along the last axis, ignoring NaN. NaN where nothing is left."""
+    It ignores NaN, and is NaN where nothing is left.
+    """
     ordered = np.sort(np.abs(values), axis=-1)
     middle = np.count_nonzero(~np.isnan(ordered), axis=-1, keepdims=True) // 2
     return MAD_TO_SIGMA * np.take_along_axis(ordered, middle, axis=-1)[..., 0]

@@ -22,16 +22,21 @@ from spikesort.sorting.signal import Signal
 from spikesort.sorting.templates import CLEAR_SNR, DISCHARGE_SPREAD, Template
 from spikesort.sorting.trains import SIGNIFICANCE
 
-MIRRORED_CHUNKS = 12  # a minute holds hundreds of the background's peaks
-THRESHOLDS_SIGMA = np.arange(0, 8, 0.05)  # a matched SNR above these is no peak of the background
-BLUR_SIGMA = 0.5  # amplitudes are smoothed by half their error, lest a single match move the threshold
+# A minute of signal, which holds hundreds of the background's peaks. Set by hand, to bound time and memory.
+MIRRORED_CHUNKS = 12
+# The thresholds that are tried. A higher matched SNR is no peak of the background. Set by hand on our
+# simulator.
+THRESHOLDS_SIGMA = np.arange(0, 8, 0.05)
+# Amplitudes are smoothed by half their error, so that no single match moves the threshold. Set by hand on our
+# simulator.
+BLUR_SIGMA = 0.5
 
 
 def with_thresholds(templates: list[Template], signal: Signal, workers: Workers) -> list[Template]:
     """Give each template the threshold that keeps the background out of its unit."""
     if not templates:
         return []
-    matcher, indices = Matcher(templates, signal.rate_hz), signal.chunk_indices()
+    matcher, indices = Matcher(templates, signal.sampling_rate_hz), signal.chunk_indices()
     chosen = [indices[i] for i in evenly(len(indices), MIRRORED_CHUNKS)]
     found = workers.map("Measuring the background", partial(_amplitudes, signal, matcher), chosen)
     amplitudes = [np.concatenate(column) for column in zip(*found, strict=True)]
@@ -45,8 +50,8 @@ def with_thresholds(templates: list[Template], signal: Signal, workers: Workers)
 def _unproven(template: Template) -> float:
     """The threshold of a template that is matched no more often than its mirror image.
 
-    One of the background itself needs none, and spares the cells its peaks. One of all sizes must keep to
-    the discharges, or it would become a blur of everything.
+    One of the background itself needs none, and spares the cells its peaks. One of any amplitude must keep
+    to the discharges, or it would become a blur of everything.
     """
     return CLEAR_SNR if template.spread > DISCHARGE_SPREAD else 0.0
 

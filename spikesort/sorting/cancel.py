@@ -11,40 +11,52 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
-from apicopter.arrays import Doubles, Flags, Ints
+from apicopter.arrays import Doubles, Flags, Ints, Singles
 from apicopter.kernels import kernel
-from spikesort.sorting.arrays import Floats, deviation
+from spikesort.sorting.arrays import mad_sigma
 from spikesort.sorting.wires import bridge
 
+# The filter is refitted this often. Set by hand on our simulator.
 BLOCK_S = 0.25
+# Taps of the FIR filter on each side of its middle. Set by hand on our simulator.
 HALF_TAPS = 4
 TAPS = 2 * HALF_TAPS + 1
+# The tails' time constants, for RC corners from 1.6 kHz down to 80 Hz. Set by hand on our simulator.
 TAILS_S = (0.1e-3, 0.3e-3, 0.8e-3, 2e-3)
-STEP_S = 1e-4  # the fit sees differences over this time, which hides hum and slow potentials from it
-FIT_ROWS = 2500  # per block; the fit's own error then adds 0.5% to the noise's power
-MIN_ROWS = 140  # ten for each term
+# The fit sees differences over this time, which hides hum and slow potentials. Set by hand on our simulator.
+STEP_S = 1e-4
+# Rows per block. Least squares adds terms / rows to the noise's power, which is 0.5% here.
+FIT_ROWS = 2500
+# About ten rows for each term, the usual rule of thumb for a regression.
+MIN_ROWS = 140
+# A row with a larger error holds a spike or a discharge. Set by hand on our simulator.
 OUTLIER_SIGMA = 4.0
 # Subtracting costs a wire. Below this ratio of noise before to after, whitening does as well and keeps it.
+# Set by hand on our simulator.
 MIN_REDUCTION = 5.0
+# The share of the probes that must reach that ratio. Set by hand on our simulator.
 MIN_NOISY_SHARE = 0.04
-# Where the common noise's power is under this many times the rest, the filter stays as it was in flight.
-# So spikes keep their shape while the motors are off.
+# Where the common noise's power is under this many times the rest, the filter stays as it was in flight. So
+# spikes keep their shape while the motors are off. Set by hand on our simulator.
 HOLD_RATIO = 25.0
+# A block whose noise falls by less has the motors off. Set by hand on our simulator.
 QUIET_REDUCTION = 2.0
-SPREADING_TAP = 0.05  # of the largest; a missing reference sample spoils the output through taps above this
+# A missing reference sample spoils the output through taps above this share of the largest. Set by hand on
+# our simulator.
+SPREADING_TAP = 0.05
 
 
 @dataclass(frozen=True, eq=False)
 class Canceller:
-    rate_hz: float
+    sampling_rate_hz: float
     reference: int
     usual: Doubles
     """The mean filter to each other wire, (wires - 1, taps and tails)."""
 
-    def apply(self, traces: Floats, missing: Flags) -> tuple[Floats, Flags]:
+    def apply(self, traces: Singles, missing: Flags) -> tuple[Singles, Flags]:
         """Return every wire but the reference, less its predicted noise, and which samples are missing."""
-        size, block = traces.shape[1], block_size(self.rate_hz)
-        basis = _Basis.of(traces[self.reference], missing[self.reference], self.rate_hz)
+        size, block = traces.shape[1], block_size(self.sampling_rate_hz)
+        basis = _Basis.of(traces[self.reference], missing[self.reference], self.sampling_rate_hz)
         others = [wire for wire in range(len(traces)) if wire != self.reference]
         cleaned = np.empty((len(others), size), np.float32)
         lost = np.empty(cleaned.shape, np.bool_)
@@ -65,21 +77,21 @@ class Canceller:
         return cleaned, lost
 
 
-def block_size(rate_hz: float) -> int:
-    return 2 * round(BLOCK_S * rate_hz / 2)
+def block_size(sampling_rate_hz: float) -> int:
+    return 2 * round(BLOCK_S * sampling_rate_hz / 2)
 
 
-def fit_canceller(probes: list[tuple[Floats, Flags]], rate_hz: float) -> Canceller | None:
+def fit_canceller(probes: list[tuple[Singles, Flags]], sampling_rate_hz: float) -> Canceller | None:
     """Learn the usual filter from stretches of the recording. None if the wires share little noise."""
     wires = len(probes[0][0])
     if wires < 2:
         return None
     # The quietest wire saturates last, and a saturated reference spoils more samples than any other wire.
-    loudness = np.mean([deviation(np.diff(traces)) for traces, _ in probes], axis=0)
+    loudness = np.mean([mad_sigma(np.diff(traces)) for traces, _ in probes], axis=0)
     for reference in np.argsort(loudness)[:-1].tolist():
         noisy = []
         for traces, missing in probes:
-            basis = _Basis.of(traces[reference], missing[reference], rate_hz)
+            basis = _Basis.of(traces[reference], missing[reference], sampling_rate_hz)
             fits = [
                 _fit(*basis.rows(traces[wire], missing[wire], traces.shape[1]))
                 for wire in range(wires)
@@ -88,7 +100,7 @@ def fit_canceller(probes: list[tuple[Floats, Flags]], rate_hz: float) -> Cancell
             if max(reduction for _, reduction in fits) >= MIN_REDUCTION:
                 noisy.append([taps for taps, _ in fits])
         if len(noisy) >= MIN_NOISY_SHARE * len(probes):
-            return Canceller(rate_hz, reference, np.mean(noisy, axis=0))
+            return Canceller(sampling_rate_hz, reference, np.mean(noisy, axis=0))
     return None
 
 
@@ -96,18 +108,18 @@ def fit_canceller(probes: list[tuple[Floats, Flags]], rate_hz: float) -> Cancell
 class _Basis:
     """The reference wire in the forms that the filter weighs."""
 
-    padded: Floats
-    tails: Floats
+    padded: Singles
+    tails: Singles
     missing: Flags
     step: int
 
     @classmethod
-    def of(cls, reference: Floats, missing: Flags, rate_hz: float) -> _Basis:
-        decays = np.exp(-1 / (rate_hz * np.array(TAILS_S))).astype(np.float32)
-        step = max(1, round(STEP_S * rate_hz))
+    def of(cls, reference: Singles, missing: Flags, sampling_rate_hz: float) -> _Basis:
+        decays = np.exp(-1 / (sampling_rate_hz * np.array(TAILS_S))).astype(np.float32)
+        step = max(1, round(STEP_S * sampling_rate_hz))
         return cls(np.pad(reference, HALF_TAPS, "edge"), _tails(reference, decays), missing, step)
 
-    def rows(self, target: Floats, missing: Flags, block: int) -> tuple[Doubles, Ints]:
+    def rows(self, target: Singles, missing: Flags, block: int) -> tuple[Doubles, Ints]:
         """A sample of each block, (blocks, rows, regressors and last the target), and its row count."""
         spoiled = _widen(self.missing | missing, np.ones(TAPS + 2 * self.step, np.bool_))
         spoiled[: HALF_TAPS + self.step] = spoiled[-HALF_TAPS:] = True
@@ -133,7 +145,7 @@ def _reduction(rows: Doubles, counts: Ints, taps: Doubles) -> Doubles:
     some = rows[:, ::8]
     target = np.where(np.arange(0, rows.shape[1], 8) < counts[:, None], some[..., -1], np.nan)
     left = target - (some[..., :-1] @ taps[..., None])[..., 0]
-    return np.asarray(deviation(target) / np.maximum(deviation(left), 1e-9))
+    return np.asarray(mad_sigma(target) / np.maximum(mad_sigma(left), 1e-9))
 
 
 def _refit(rows: Doubles, counts: Ints, usual: Doubles, hold: float = HOLD_RATIO) -> Doubles:
@@ -144,7 +156,7 @@ def _refit(rows: Doubles, counts: Ints, usual: Doubles, hold: float = HOLD_RATIO
     for final in (False, True):
         error = (rows @ np.c_[-taps, np.ones(len(rows))][..., None])[..., 0]
         filled = np.arange(0, error.shape[1], 4) < counts[:, None]
-        sigma = np.nan_to_num(deviation(np.where(filled, error[:, ::4], np.nan)))
+        sigma = np.nan_to_num(mad_sigma(np.where(filled, error[:, ::4], np.nan)))
         outliers = (
             block[np.abs(e) > OUTLIER_SIGMA * s] for block, e, s in zip(rows, error, sigma, strict=True)
         )
@@ -157,7 +169,7 @@ def _refit(rows: Doubles, counts: Ints, usual: Doubles, hold: float = HOLD_RATIO
 
 
 @kernel
-def _tails(trace: Floats, decays: Floats) -> Floats:
+def _tails(trace: Singles, decays: Singles) -> Singles:
     tails = np.empty((4, len(trace)), np.float32)
     a = b = c = d = trace[0]
     for i, value in enumerate(trace):
@@ -170,7 +182,7 @@ def _tails(trace: Floats, decays: Floats) -> Floats:
 
 @kernel
 def _gather(
-    target: Floats, padded: Floats, tails: Floats, spoiled: Flags, block: int, step: int
+    target: Singles, padded: Singles, tails: Singles, spoiled: Flags, block: int, step: int
 ) -> tuple[Doubles, Ints]:
     stride = max(1, block // FIT_ROWS)
     rows = np.zeros((-(-len(target) // block), -(-block // stride), TAPS + len(tails) + 1))
@@ -192,7 +204,7 @@ def _gather(
 
 @kernel
 def _subtract(
-    target: Floats, padded: Floats, tails: Floats, filters: Floats, block: int, out: Floats
+    target: Singles, padded: Singles, tails: Singles, filters: Singles, block: int, out: Singles
 ) -> None:
     """Each filter holds at the middle of its block, and fades linearly into the next."""
     out[:] = target

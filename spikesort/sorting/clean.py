@@ -7,8 +7,7 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from apicopter.arrays import Ints
-from spikesort.sorting.arrays import Floats
+from apicopter.arrays import Ints, Singles
 from spikesort.sorting.cancel import Canceller, block_size
 from spikesort.sorting.level import noise_level
 from spikesort.sorting.lines import has_lines, suppress_lines
@@ -17,6 +16,7 @@ from spikesort.sorting.signal import Signal, long_holes
 from spikesort.sorting.whiten import fit_whitener
 from spikesort.sorting.wires import Wires
 
+# Ten seconds are cleaned at a time. Set by hand, to bound time and memory.
 BLOCKS_PER_CHUNK = 40
 
 
@@ -24,26 +24,28 @@ BLOCKS_PER_CHUNK = 40
 def clean(wires: Wires, canceller: Canceller | None, workers: Workers) -> Iterator[Signal]:
     cancel = canceller.apply if canceller else lambda traces, missing: (traces, missing)
     probes = [cancel(*probe) for probe in wires.probes()]
-    whitener = fit_whitener(probes, wires.rate_hz)
-    rate_hz = wires.rate_hz * whitener.factor
-    lines = canceller is not None and has_lines([whitener.apply(traces)[0] for traces, _ in probes], rate_hz)
-    block, length = block_size(wires.rate_hz), wires.recording.length
+    whitener = fit_whitener(probes, wires.sampling_rate_hz)
+    sampling_rate_hz = wires.sampling_rate_hz * whitener.factor
+    lines = canceller is not None and has_lines(
+        [whitener.apply(traces)[0] for traces, _ in probes], sampling_rate_hz
+    )
+    block, length = block_size(wires.sampling_rate_hz), wires.recording.length
 
-    def clean_chunk(start: int) -> tuple[Floats, Floats, Ints, int]:
+    def clean_chunk(start: int) -> tuple[Singles, Singles, Ints, int]:
         stop = min(start + BLOCKS_PER_CHUNK * block, length)
         traces, missing = wires.read(start - block, stop + block)
         lacking = np.count_nonzero(missing[:, block:-block].any(axis=0))
         traces, missing = cancel(traces, missing)
         white, plain = whitener.apply(traces)
         if lines:
-            white = suppress_lines(white, rate_hz)
+            white = suppress_lines(white, sampling_rate_hz)
         first = int(block * whitener.factor)
         own = slice(first, first + int((stop - start) * whitener.factor))
-        holes = np.round(long_holes(missing, wires.rate_hz) * rate_hz).astype(np.int64)
+        holes = np.round(long_holes(missing, wires.sampling_rate_hz) * sampling_rate_hz).astype(np.int64)
         holes = holes[(holes[:, 1] > own.start) & (holes[:, 0] < own.stop)] - first
         return white[:, own], plain[:, own], holes, int(lacking)
 
-    with Signal(rate_hz, len(probes[0][0])) as signal:
+    with Signal(sampling_rate_hz, len(probes[0][0])) as signal:
         for piece in workers.map("Cancelling noise", clean_chunk, range(0, length, BLOCKS_PER_CHUNK * block)):
             signal.append(*piece)
         signal.finish()

@@ -1,4 +1,4 @@
-"""The published spine: Haar wavelets, principal components, local outlier factor, HDBSCAN."""
+"""The published clustering: Haar wavelets, principal components, local outlier factor, HDBSCAN."""
 
 from __future__ import annotations
 
@@ -8,17 +8,19 @@ from hdbscan import HDBSCAN
 from sklearn.decomposition import PCA
 from sklearn.neighbors import LocalOutlierFactor
 
-from apicopter.arrays import Doubles, Ints
-from spikesort.sorting.arrays import Floats
+from apicopter.arrays import Doubles, Ints, Singles
 
-MIN_VARIANCE_SHARE = 0.01  # Paffhausen et al. 2021, section 2.3.2.1
+# Each principal component must explain this share of the variance. From Paffhausen et al. 2021, section
+# 2.3.2.1.
+MIN_VARIANCE_SHARE = 0.01
+# The default of scikit-learn's local outlier factor.
 LOF_NEIGHBOURS = 20
 
 
-def wavelets(waves: Floats) -> Doubles:
+def wavelets(waveforms: Singles) -> Doubles:
     """The Haar coefficients of all channels side by side, (events, coefficients)."""
-    levels = pywt.wavedec(waves.astype(np.float64), "haar", axis=-1)
-    return np.concatenate(levels, axis=-1).reshape(len(waves), -1)
+    levels = pywt.wavedec(waveforms.astype(np.float64), "haar", axis=-1)
+    return np.concatenate(levels, axis=-1).reshape(len(waveforms), -1)
 
 
 def principal_axes(coefficients: Doubles, most: int | None = None) -> Doubles:
@@ -28,7 +30,7 @@ def principal_axes(coefficients: Doubles, most: int | None = None) -> Doubles:
     return pca.components_[:count][:most].T
 
 
-def cluster(features: Doubles, min_size: int, *, finest: bool = False) -> Ints:
+def cluster_features(features: Doubles, min_size: int, *, finest: bool = False) -> Ints:
     """Label each event, with -1 for outliers and for events in no cluster.
 
     `finest` takes every dense spot, and even a lone one, for a cluster. A later step must then merge.

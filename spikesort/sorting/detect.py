@@ -5,27 +5,29 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from apicopter.arrays import Doubles
+from apicopter.arrays import Doubles, Singles
 from apicopter.kernels import kernel
-from spikesort.sorting.arrays import Floats
 
-SMOOTHING_S = 0.08e-3  # the deviation of a bell a little narrower than the briefest spikes
-APART_S = 0.8e-3  # the lobes of one spike lie closer than this
-FLANK_S, FLANK_SHARE = 4e-3, 0.3  # a peak this near another and this much lower may be its flank
+# The sigma of a Gaussian a little narrower than the briefest spikes. Set by hand on our simulator.
+SMOOTHING_S = 0.08e-3
+# The lobes of one spike lie closer than this. Set by hand on our simulator.
+APART_S = 0.8e-3
+# A peak this near another and this much lower may be its flank. Set by hand on our simulator.
+FLANK_S, FLANK_SHARE = 4e-3, 0.3
 
 
-def smooth(traces: Floats, rate_hz: float) -> Floats:
+def smooth(traces: Singles, sampling_rate_hz: float) -> Singles:
     """Filter with a bell of unit norm: a matched filter for no spike in particular."""
-    reach = round(3 * SMOOTHING_S * rate_hz)
-    bell = np.exp(-0.5 * (np.arange(-reach, reach + 1) / (SMOOTHING_S * rate_hz)) ** 2)
+    reach = round(3 * SMOOTHING_S * sampling_rate_hz)
+    bell = np.exp(-0.5 * (np.arange(-reach, reach + 1) / (SMOOTHING_S * sampling_rate_hz)) ** 2)
     return _filter(traces, (bell / np.linalg.norm(bell)).astype(np.float32))
 
 
-def detect(traces: Floats, weight: Floats, rate_hz: float, threshold_sigma: float) -> Doubles:
-    smoothed = smooth(traces, rate_hz)
-    at = peaks(smoothed, weight, threshold_sigma, round(APART_S * rate_hz))
+def detect(traces: Singles, weight: Singles, sampling_rate_hz: float, threshold_sigma: float) -> Doubles:
+    smoothed = smooth(traces, sampling_rate_hz)
+    at = peaks(smoothed, weight, threshold_sigma, round(APART_S * sampling_rate_hz))
     heights = np.abs(smoothed[:, np.rint(at).astype(np.int64)]).max(axis=0)
-    return at[heights > FLANK_SHARE * largest_neighbour(at, heights, FLANK_S * rate_hz)]
+    return at[heights > FLANK_SHARE * largest_neighbour(at, heights, FLANK_S * sampling_rate_hz)]
 
 
 def largest_neighbour(positions: Doubles, values: NDArray[np.floating], reach: float) -> Doubles:
@@ -41,7 +43,7 @@ def largest_neighbour(positions: Doubles, values: NDArray[np.floating], reach: f
 
 
 @kernel
-def _filter(traces: Floats, taps: Floats) -> Floats:
+def _filter(traces: Singles, taps: Singles) -> Singles:
     out = np.zeros_like(traces)
     reach = len(taps) // 2
     for channel in range(len(traces)):
@@ -54,7 +56,7 @@ def _filter(traces: Floats, taps: Floats) -> Floats:
 
 
 @kernel
-def peaks(traces: Floats, weight: Floats, threshold_sigma: float, apart: int) -> Doubles:
+def peaks(traces: Singles, weight: Singles, threshold_sigma: float, apart: int) -> Doubles:
     """Fractional positions at which some channel passes the threshold, and none is higher nearby."""
     height = np.zeros(traces.shape[1], np.float32)
     for trace in traces:

@@ -13,19 +13,24 @@ from functools import partial
 
 import numpy as np
 
-from apicopter.arrays import Doubles, Flags, Ints
+from apicopter.arrays import Doubles, Flags, Ints, Singles
 from spikesort.core.sorting import Injection
-from spikesort.sorting.arrays import Floats
 from spikesort.sorting.match import SHADOW
 from spikesort.sorting.parallel import Workers
 from spikesort.sorting.signal import Chunk, Signal
 from spikesort.sorting.templates import CLEAR_SNR, Spikes, Template
 from spikesort.sorting.waveforms import add
 
+# Copies lie five templates apart, so that they do not overlap each other. Set by hand on our simulator.
 COPY_EVERY_S = 0.02
-OWN_SPIKE_S = 3e-3  # no copy is put this close to a spike of its own unit, where the cell could not fire
+# No copy is put this close to a spike of its own unit, where the cell would be refractory. Set by hand on our
+# simulator.
+OWN_SPIKE_S = 3e-3
+# Two spikes this close are one, as in SpikeInterface's comparison with ground truth.
 SAME_SPIKE_S = 0.4e-3
+# The local firing rate is counted over this time. Set by hand on our simulator.
 RATE_WINDOW_S = 1.0
+# The amplitudes of a clear unit scatter by no more than this. Set by hand on our simulator.
 CLEAR_SPREAD = 0.3
 
 
@@ -43,7 +48,7 @@ class Detector:
 class Train:
     template: Template
     times_s: Doubles
-    sizes: Doubles
+    amplitudes: Doubles
     injection: Injection
 
 
@@ -87,7 +92,7 @@ def find_trains(signal: Signal, detector: Detector, workers: Workers) -> list[Tr
             false_weights=np.r_[np.ones(len(from_noise)), stands_for[confused]][order],
         )
         own_spikes = real[real.unit == unit]
-        trains.append(Train(template, own_spikes.position, own_spikes.size, injection))
+        trains.append(Train(template, own_spikes.position, own_spikes.amplitude, injection))
     return trains
 
 
@@ -102,7 +107,7 @@ def _try_chunk(signal: Signal, detector: Detector, index: int) -> _Outcome:
     copies = _copies(chunk, detector.templates, real)
     found = detector.find(replace(chunk, traces=_plus(chunk, detector, copies, 1)))
     mirrored = mirrored_spikes(chunk, detector, real)
-    given_to = _given_to(copies, found, real, SAME_SPIKE_S * chunk.rate_hz)
+    given_to = _given_to(copies, found, real, SAME_SPIKE_S * chunk.sampling_rate_hz)
     return _Outcome(in_seconds(real), in_seconds(copies), given_to, in_seconds(mirrored))
 
 
@@ -110,13 +115,13 @@ def mirrored_spikes(chunk: Chunk, detector: Detector, real: Spikes) -> Spikes:
     """The matches in a chunk that is freed of its clear units and turned upside down. All are false."""
     clear = real[_clear(detector.templates)[real.unit]]
     mirrored = detector.find(replace(chunk, traces=-_plus(chunk, detector, clear, -1)))
-    return mirrored[~_beside_huge(mirrored, real, detector.templates, OWN_SPIKE_S * chunk.rate_hz)]
+    return mirrored[~_beside_huge(mirrored, real, detector.templates, OWN_SPIKE_S * chunk.sampling_rate_hz)]
 
 
-def _plus(chunk: Chunk, detector: Detector, spikes: Spikes, sign: float) -> Floats:
+def _plus(chunk: Chunk, detector: Detector, spikes: Spikes, sign: float) -> Singles:
     shapes = np.array([template.shape for template in detector.templates], np.float32)
     traces = chunk.traces.copy()
-    add(traces, shapes, spikes.unit, spikes.position - detector.peak, sign * spikes.size)
+    add(traces, shapes, spikes.unit, spikes.position - detector.peak, sign * spikes.amplitude)
     return traces
 
 
@@ -132,18 +137,20 @@ def _beside_huge(spikes: Spikes, real: Spikes, templates: list[Template], reach:
 
 
 def _copies(chunk: Chunk, templates: list[Template], real: Spikes) -> Spikes:
-    """The units take turns, clear ones three times as often, with sizes that scatter as their spikes do."""
+    """The units take turns, clear ones three times as often. Amplitudes scatter as the spikes' do."""
     random = np.random.default_rng(chunk.index)
-    step = COPY_EVERY_S * chunk.rate_hz
+    step = COPY_EVERY_S * chunk.sampling_rate_hz
     position = np.arange(chunk.margin, len(chunk.weight) - chunk.margin - step / 2, step)
     position += random.uniform(0, step / 2, len(position))
     turns = random.permutation(np.repeat(np.arange(len(templates)), np.where(_clear(templates), 3, 1)))
     unit = np.resize(turns, len(position))
-    sizes = np.array([template.size_at(chunk.middle_s) for template in templates])
-    # The discharges' spread can exceed their size many times over, and would overflow as an exponent.
+    amplitudes = np.array([template.amplitude_at(chunk.middle_s) for template in templates])
+    # The discharges' spread can exceed their amplitude many times over, and would overflow as an exponent.
     spread = np.array([min(template.spread, 1.0) for template in templates])
-    copies = Spikes(position, unit, sizes[unit] * np.exp(spread[unit] * random.standard_normal(len(unit))))
-    free = ~_has_twin(copies, real, OWN_SPIKE_S * chunk.rate_hz)
+    copies = Spikes(
+        position, unit, amplitudes[unit] * np.exp(spread[unit] * random.standard_normal(len(unit)))
+    )
+    free = ~_has_twin(copies, real, OWN_SPIKE_S * chunk.sampling_rate_hz)
     return copies[free & (chunk.weight[np.rint(position).astype(np.int64)] > 0)]
 
 
@@ -173,5 +180,8 @@ def _count_near(times_s: Doubles, at_s: Doubles) -> Ints:
 
 def _joined(parts: list[Spikes]) -> Spikes:
     return Spikes(
-        *(np.concatenate([getattr(part, name) for part in parts]) for name in ("position", "unit", "size"))
+        *(
+            np.concatenate([getattr(part, name) for part in parts])
+            for name in ("position", "unit", "amplitude")
+        )
     )

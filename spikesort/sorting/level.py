@@ -5,32 +5,38 @@ from __future__ import annotations
 import numpy as np
 from scipy import ndimage
 
+from apicopter.arrays import Singles
 from apicopter.kernels import kernel
-from spikesort.sorting.arrays import Floats, deviation
+from spikesort.sorting.arrays import mad_sigma
 from spikesort.sorting.detect import smooth
 from spikesort.sorting.parallel import Workers
 from spikesort.sorting.signal import Signal
 
+# Ten seconds are measured at a time. Set by hand, to bound time and memory.
 LEVELS_PER_CHUNK = 80
-STRIDE = 3  # neighbouring samples of the smoothed trace say the same
+# Neighbouring samples of the smoothed trace are alike, so most are skipped. Set by hand on our simulator.
+STRIDE = 3
+# The usual detection threshold (Quiroga et al. 2004).
 SPIKE_SIGMA = 4.0
-SPIKE_S = (1e-3, 2e-3)  # before and after its peak
-QUIETEST = 0.05  # of the usual noise level: below this a stretch is dead, not clean
+# A spike is blanked this long before and after its peak. Set by hand on our simulator.
+SPIKE_S = (1e-3, 2e-3)
+# Below this share of the usual noise level, a stretch is dead and not clean. Set by hand on our simulator.
+QUIETEST = 0.05
 
 
-def noise_level(signal: Signal, workers: Workers) -> Floats:
-    """The deviation of the noise between spikes, as a spike-shaped filter of unit norm sees it."""
+def noise_level(signal: Signal, workers: Workers) -> Singles:
+    """The MAD noise level between spikes, as a spike-shaped filter of unit norm sees it."""
     size = LEVELS_PER_CHUNK * signal.level_size
-    before, after = (round(time_s * signal.rate_hz / STRIDE) for time_s in SPIKE_S)
+    before, after = (round(time_s * signal.sampling_rate_hz / STRIDE) for time_s in SPIKE_S)
 
-    def measure(start: int) -> Floats:
-        traces = smooth(signal.white.read(start, start + size), signal.rate_hz)
+    def measure(start: int) -> Singles:
+        traces = smooth(signal.white.read(start, start + size), signal.sampling_rate_hz)
         traces[:, ~signal.is_valid(start, start + size)] = np.nan
         steps = np.ascontiguousarray(traces.reshape(signal.channels, LEVELS_PER_CHUNK, -1)[..., ::STRIDE])
         # A busy cell raises even a median, and would raise the threshold against itself.
-        with_spikes = deviation(steps)
+        with_spikes = mad_sigma(steps)
         _blank_spikes(steps, np.float32(SPIKE_SIGMA) * with_spikes, before, after)
-        return np.sqrt((np.fmin(deviation(steps), with_spikes) ** 2).mean(axis=0))
+        return np.sqrt((np.fmin(mad_sigma(steps), with_spikes) ** 2).mean(axis=0))
 
     starts = range(0, signal.white.length, size)
     sigma = np.concatenate(list(workers.map("Measuring noise", measure, starts)))
@@ -42,7 +48,7 @@ def noise_level(signal: Signal, workers: Workers) -> Floats:
 
 
 @kernel
-def _blank_spikes(steps: Floats, limits: Floats, before: int, after: int) -> None:
+def _blank_spikes(steps: Singles, limits: Singles, before: int, after: int) -> None:
     for channel in range(steps.shape[0]):
         for step in range(steps.shape[1]):
             trace, until = steps[channel, step], 0

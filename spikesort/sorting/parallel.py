@@ -14,7 +14,8 @@ from apicopter.progress import Progress, silent
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
-MAX_THREADS = 8  # each holds a chunk, so this bounds memory
+# Each thread holds a chunk. Set by hand, to bound memory.
+MAX_THREADS = 8
 
 
 def default_threads() -> int:

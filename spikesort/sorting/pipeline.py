@@ -30,7 +30,48 @@ def sort(
     progress: Progress = silent,
     threads: int | None = None,
 ) -> Sorting:
-    """Find the neurons in a recording and the time of each of their spikes."""
+    """Find the neurons in a recording and the time of each of their spikes.
+
+    The default method cancels the motor noise, whitens the signal, detects events above a multiple of the MAD
+    noise level, clusters their snippets and matches the clusters' templates. `spikesort.sort` also opens
+    files and writes the result.
+
+    Parameters
+    ----------
+    recording
+        1 to 4 wires, sampled at 10 to 50 kHz for 5 s or more.
+    settings
+        How to sort. Unset, the defaults.
+    progress
+        Called with the name of the current stage and the share of it that is done.
+    threads
+        Unset, one for each core, up to 8. The result does not depend on it.
+
+    Returns
+    -------
+    Sorting
+        The units with their quality metrics, those rated `noise` included.
+
+    Raises
+    ------
+    InputError
+        If the recording is outside these limits, or is silent or saturated.
+
+    Examples
+    --------
+    >>> from spikesort.simulate import Neuron, Scenario, simulate_flight
+    >>> simulation = simulate_flight(Scenario(neurons=(Neuron(snr=14),), duration_s=10))
+    >>> sort(simulation.recording).units[0].quality
+    'good'
+
+    References
+    ----------
+    Paffhausen et al. (2021), Front. Behav. Neurosci. 15:690571, section 2.3.2.1, gives the clustering by Haar
+    wavelets, PCA, the local outlier factor and HDBSCAN, and all of the method `paper`.
+
+    Quiroga, Nadasdy and Ben-Shaul (2004), Neural Comput. 16:1661, give the threshold and the wavelet
+    features.
+    """
     settings = settings or Settings()
     workers = Workers(threads or default_threads(), progress)
     method = _paper if settings.method == "paper" else _adaptive
@@ -40,11 +81,11 @@ def sort(
 
 
 def _adaptive(wires: Wires, settings: Settings, workers: Workers) -> Sorting:
-    canceller = fit_canceller(wires.probes(), wires.rate_hz)
+    canceller = fit_canceller(wires.probes(), wires.sampling_rate_hz)
     with clean(wires, canceller, workers) as signal:
         _check_coverage(signal)
         templates = learn_templates(signal, settings, workers)
-        matcher = Matcher(templates, signal.rate_hz) if templates else None
+        matcher = Matcher(templates, signal.sampling_rate_hz) if templates else None
         detector = (
             Detector(templates, matcher.peak, matcher)
             if matcher

@@ -2,7 +2,7 @@
 
 They work on `scores`, the correlation of each template with what is still unexplained. Placing a spike
 changes the scores around it by a row of `overlaps`, so the trace itself is never touched. A spike is a
-row of (unit, position, size, gain), where the gain is the log of the odds that it is there.
+row of (unit, position, amplitude, gain), where the gain is the log of the odds that it is there.
 """
 
 from __future__ import annotations
@@ -12,31 +12,37 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from apicopter.arrays import Doubles
+from apicopter.arrays import Doubles, Singles
 from apicopter.kernels import inner_kernel, kernel
-from spikesort.sorting.arrays import Floats
 from spikesort.sorting.waveforms import PHASES, SINC, SINC_LEAD, SINC_TAPS
 
-UNIT, POSITION, SIZE, GAIN = range(4)
-MAX_GROUP = 5  # spikes that are solved together
-SIZE_LIMIT = 4.0  # deviations of its prior by which a spike's size may be fitted
+UNIT, POSITION, AMPLITUDE, GAIN = range(4)
+# Overlapping spikes that are solved together. Set by hand, to bound time and memory.
+MAX_GROUP = 5
+# A fitted amplitude stays within this many sigma of its prior. Set by hand on our simulator.
+AMPLITUDE_LIMIT = 4.0
+# A spike is sought where a template's matched filter exceeds this. Set by hand on our simulator.
 CANDIDATE_SIGMA = 3.5
-SUSPICIOUS_SIGMA = 3.3  # a leftover of this size near a spike prompts a search for overlaps
-BOUND_SLACK = 1.15  # a peak between two samples is a little higher than either
-WORTH_SOLVING = 15.0  # a group with less gain is made of the noise's own peaks
+# A residual this high near a spike prompts a search for overlaps. Set by hand on our simulator.
+SUSPICIOUS_SIGMA = 3.3
+# A peak between two samples is a little higher than either. Set by hand on our simulator.
+BOUND_SLACK = 1.15
+# A group with lower log odds is made of the noise's own peaks. Set by hand on our simulator.
+WORTH_SOLVING = 15.0
+# Samples that are correlated at a time. Set by hand, to stay in the processor's cache.
 TILE = 1024
 
 
 class Problem(NamedTuple):
-    scores: Floats
+    scores: Singles
     """(units, samples)"""
     blocked: NDArray[np.int8]
     """How many of its own spikes forbid a unit to fire at a sample."""
-    weight: Floats
-    overlaps: Floats
+    weight: Singles
+    overlaps: Singles
     """(unit placed, phase, unit scored, lag)"""
     energy: Doubles
-    size: Doubles
+    amplitude: Doubles
     spread: Doubles
     log_rate: Doubles
     """The log of the chance that a unit fires in one resolvable instant."""
@@ -45,7 +51,7 @@ class Problem(NamedTuple):
 
 
 @kernel
-def correlate(traces: Floats, shapes: Floats, peak: int) -> Floats:
+def correlate(traces: Singles, shapes: Singles, peak: int) -> Singles:
     units, channels, length = shapes.shape
     scores = np.zeros((units, traces.shape[1]), np.float32)
     last = traces.shape[1] - length
@@ -63,24 +69,26 @@ def correlate(traces: Floats, shapes: Floats, peak: int) -> Floats:
 
 @inner_kernel
 def _fit(problem: Problem, unit: int, score: float, weight: float) -> tuple[float, float]:
-    """The likeliest size of a spike with this score, and its gain."""
-    mean, spread = problem.size[unit], problem.spread[unit]
+    """The likeliest amplitude of a spike with this score, and its gain."""
+    mean, spread = problem.amplitude[unit], problem.spread[unit]
     precision = problem.energy[unit] * weight
-    size = (score * weight + mean / spread**2) / (precision + 1 / spread**2)
-    size = min(max(size, mean - SIZE_LIMIT * spread, 0.0), mean + SIZE_LIMIT * spread)
-    return size, _gain(problem, unit, score, weight, size)
+    amplitude = (score * weight + mean / spread**2) / (precision + 1 / spread**2)
+    amplitude = min(max(amplitude, mean - AMPLITUDE_LIMIT * spread, 0.0), mean + AMPLITUDE_LIMIT * spread)
+    return amplitude, _gain(problem, unit, score, weight, amplitude)
 
 
 @inner_kernel
-def _gain(problem: Problem, unit: int, score: float, weight: float, size: float) -> float:
+def _gain(problem: Problem, unit: int, score: float, weight: float, amplitude: float) -> float:
     precision, spread = problem.energy[unit] * weight, problem.spread[unit]
-    fit = size * score * weight - 0.5 * size**2 * precision
-    prior = -0.5 * ((size - problem.size[unit]) / spread) ** 2 - 0.5 * np.log1p(precision * spread**2)
+    fit = amplitude * score * weight - 0.5 * amplitude**2 * precision
+    prior = -0.5 * ((amplitude - problem.amplitude[unit]) / spread) ** 2 - 0.5 * np.log1p(
+        precision * spread**2
+    )
     return fit + prior + problem.log_rate[unit]
 
 
 @inner_kernel
-def _score_at(scores: Floats, position: float) -> float:
+def _score_at(scores: Singles, position: float) -> float:
     whole, phase = divmod(round(position * PHASES), PHASES)
     total = 0.0
     for tap in range(SINC_TAPS):
@@ -95,7 +103,7 @@ def _best_of(problem: Problem, unit: int, first: int, last: int, spike: Doubles)
     top, at, part = np.float32(0), -1, scores[first:last]
     for i in range(len(part)):
         top = max(top, part[i])
-    # No size gains more than a free one, so most units need no closer look.
+    # No amplitude gains more than a free one, so most units need no closer look.
     weight = max(problem.weight[first], problem.weight[last])
     if (
         weight
@@ -110,9 +118,9 @@ def _best_of(problem: Problem, unit: int, first: int, last: int, spike: Doubles)
         return
     left, right = scores[at - 1], scores[at + 1]
     position = at + round(PHASES * 0.5 * (left - right) / (left - 2 * top + right)) / PHASES
-    size, gain = _fit(problem, unit, _score_at(scores, position), problem.weight[round(position)])
+    amplitude, gain = _fit(problem, unit, _score_at(scores, position), problem.weight[round(position)])
     if gain > spike[GAIN]:
-        spike[UNIT], spike[POSITION], spike[SIZE], spike[GAIN] = unit, position, size, gain
+        spike[UNIT], spike[POSITION], spike[AMPLITUDE], spike[GAIN] = unit, position, amplitude, gain
 
 
 @inner_kernel
@@ -128,13 +136,13 @@ def _best(problem: Problem, first: int, last: int, spike: Doubles) -> bool:
 @inner_kernel
 def _place(problem: Problem, spike: Doubles, sign: int) -> None:
     """Subtract a spike from the scores, or with `sign` -1 put it back."""
-    unit, size = int(spike[UNIT]), np.float32(sign * spike[SIZE])
+    unit, amplitude = int(spike[UNIT]), np.float32(sign * spike[AMPLITUDE])
     whole, phase = divmod(round(spike[POSITION] * PHASES), PHASES)
     first = whole - problem.overlaps.shape[3] // 2
     for other in range(len(problem.scores)):
         change, scores = problem.overlaps[unit, phase, other], problem.scores[other, first:]
         for i in range(len(change)):
-            scores[i] -= size * change[i]
+            scores[i] -= amplitude * change[i]
     blocked = problem.blocked[unit, whole - problem.dead :]
     for i in range(2 * problem.dead + 1):
         blocked[i] += sign
@@ -146,7 +154,7 @@ def _lift(problem: Problem, spike: Doubles) -> float:
     _place(problem, spike, -1)
     unit = int(spike[UNIT])
     score = _score_at(problem.scores[unit], spike[POSITION])
-    return _gain(problem, unit, score, problem.weight[round(spike[POSITION])], spike[SIZE])
+    return _gain(problem, unit, score, problem.weight[round(spike[POSITION])], spike[AMPLITUDE])
 
 
 @inner_kernel
@@ -252,11 +260,11 @@ def _solve(problem: Problem, best: Doubles, trial: Doubles, count: int, first: i
             _best_of(problem, unit, start, stop, trial[0])
             if trial[0, GAIN] < -0.25 * record:
                 continue
-            # The guess gets its usual size. A fitted one would hide a partner of the other sign.
-            position, size = trial[0, POSITION], problem.size[unit]
+            # The guess gets its usual amplitude. A fitted one would hide a partner of the other sign.
+            position, amplitude = trial[0, POSITION], problem.amplitude[unit]
             score = _score_at(problem.scores[unit], position)
-            total = _gain(problem, unit, score, problem.weight[round(position)], size)
-            trial[0, SIZE] = size
+            total = _gain(problem, unit, score, problem.weight[round(position)], amplitude)
+            trial[0, AMPLITUDE] = amplitude
             _place(problem, trial[0], 1)
             found, won = _settle(problem, trial, 1, first, last)
             for index in range(found):

@@ -1,4 +1,4 @@
-"""Measure each unit and rate it. Whatever is in doubt is not `good`."""
+"""Compute each unit's quality metrics and rate it. Whatever is in doubt is not `good`."""
 
 from __future__ import annotations
 
@@ -6,30 +6,46 @@ from dataclasses import replace
 
 import numpy as np
 
-from apicopter.arrays import Doubles
+from apicopter.arrays import Doubles, Singles
 from spikesort.core.sorting import Measures, Quality, Unit
-from spikesort.sorting.arrays import Floats, deviation, evenly
+from spikesort.sorting.arrays import evenly, mad_sigma
 from spikesort.sorting.inject import Train
 from spikesort.sorting.signal import Signal
 from spikesort.sorting.templates import DISCHARGE_SPREAD
 from spikesort.sorting.trains import contamination, keeps_time, mains_lock_hz
-from spikesort.sorting.waveforms import SINC_TAPS, cut, peak_position, window
+from spikesort.sorting.waveforms import SINC_TAPS, extract_snippets, peak_position, window
 
+# Snippets in a mean waveform, whose noise is then a twentieth of one snippet's.
 AVERAGED = 400
+# Snippets that are kept for the report. Set by hand, to bound time and memory.
 EXAMPLES = 100
+# The presence ratio divides the recording into this many parts. Set by hand on our simulator.
 PRESENCE_PARTS = 10
-PRESENT_SHARE = 0.1  # of its mean rate
+# A unit is present in a part if it keeps this share of its mean firing rate. Set by hand on our simulator.
+PRESENT_SHARE = 0.1
 
+# A unit with fewer spikes is rated as noise. Set by hand on our simulator.
 MIN_SPIKES = 20
-NOISE_MATCHED_SNR = 6.5  # the noise and the distant cells in it reach this
+# The noise and the distant cells in it reach this matched SNR. Set by hand on our simulator.
+NOISE_MATCHED_SNR = 6.5
+# Above one half, most of a unit's spikes are false.
 NOISE_FALSE = 0.5
-DISCHARGE_WIDTH_MS = 0.135  # at half height; no action potential is so brief
+# An event that is briefer at half height is a discharge and no action potential. Set by hand on our
+# simulator.
+DISCHARGE_WIDTH_MS = 0.135
+# The least matched SNR of a good unit. Set by hand on our simulator.
 GOOD_MATCHED_SNR = 8.0
+# Its least number of spikes. Set by hand on our simulator.
 GOOD_SPIKES = 30
+# Its largest share of false spikes, and of missed ones. Set by hand on our simulator.
 GOOD_ERRORS = 0.1
+# Its largest relative scatter of amplitude. Set by hand on our simulator.
 GOOD_SPREAD = 0.27
+# Its least presence ratio. Set by hand on our simulator.
 GOOD_PRESENCE = 0.7
-FADED_SIZE = 0.55  # of its largest: a cell that shrinks to this and then is missing has faded
+# A cell that shrinks to this share of its largest amplitude and then is missing has faded. Set by hand on our
+# simulator.
+FADED_AMPLITUDE = 0.55
 
 
 def rate_units(trains: list[Train], signal: Signal, scale: float, refractory_s: float) -> tuple[Unit, ...]:
@@ -42,13 +58,13 @@ def rate(
     measures: Measures,
     width_ms: float,
     mains_hz: float | None,
-    least_size: float,
+    least_amplitude: float,
     *,
     is_clocked: bool = False,
 ) -> tuple[Quality, str]:
     """The first rule that applies gives the rating and its reason."""
     m = measures
-    absent = m.presence < GOOD_PRESENCE or (m.presence < 1 and least_size < FADED_SIZE)
+    absent = m.presence < GOOD_PRESENCE or (m.presence < 1 and least_amplitude < FADED_AMPLITUDE)
     rules: list[tuple[bool, Quality, str]] = [
         (
             mains_hz is not None,
@@ -87,33 +103,33 @@ def rate(
 
 
 def _unit(train: Train, signal: Signal, scale: float, refractory_s: float) -> Unit:
-    peak, length = window(signal.rate_hz)
+    peak, length = window(signal.sampling_rate_hz)
     some_s = train.times_s[evenly(len(train.times_s), AVERAGED)]
     # Times so far mark the whitened waveform's peak. Users expect that of the one they see.
-    delay_s = (peak_position(_waves(signal, some_s).mean(axis=0)) - peak) / signal.rate_hz
-    waves = _waves(signal, some_s + delay_s) * np.float32(scale)
-    mean = waves.mean(axis=0)
+    delay_s = (peak_position(_snippets(signal, some_s).mean(axis=0)) - peak) / signal.sampling_rate_hz
+    waveforms = _snippets(signal, some_s + delay_s) * np.float32(scale)
+    mean = waveforms.mean(axis=0)
     channel = np.abs(mean).max(axis=1).argmax()
-    noise = deviation((waves - mean)[:, channel, : peak // 2].ravel())
+    noise = mad_sigma((waveforms - mean)[:, channel, : peak // 2].ravel())
     times_s, injection = train.times_s + delay_s, train.injection
     false = max(injection.false_weights.sum() / len(times_s), contamination(times_s, refractory_s))
     measures = Measures(
         n_spikes=len(times_s),
         rate_hz=len(times_s) / signal.valid_seconds,
         snr=float(np.abs(mean).max() / max(noise, 1e-30)),
-        matched_snr=train.template.snr * float(np.median(train.sizes)),
+        matched_snr=train.template.snr * float(np.median(train.amplitudes)),
         refractory_violations=float(np.mean(np.diff(times_s) < refractory_s)),
-        presence=_presence(times_s, signal.valid_s),
+        presence=_presence_ratio(times_s, signal.valid_s),
         missed_fraction=1 - float(injection.found.mean()) if len(injection.found) else 1.0,
         false_fraction=min(float(false), 1.0),
         amplitude_spread=train.template.spread,
     )
-    least_size = float(train.template.trend.min() / train.template.trend.max())
+    least_amplitude = float(train.template.trend.min() / train.template.trend.max())
     quality, reason = rate(
         measures,
-        _width(mean[channel]) / signal.rate_hz * 1e3,
+        _width(mean[channel]) / signal.sampling_rate_hz * 1e3,
         mains_lock_hz(times_s),
-        least_size,
+        least_amplitude,
         is_clocked=keeps_time(times_s),
     )
     return Unit(
@@ -122,33 +138,33 @@ def _unit(train: Train, signal: Signal, scale: float, refractory_s: float) -> Un
         reason=reason,
         measures=measures,
         times_s=times_s,
-        amplitudes=(train.sizes / train.sizes.mean()).astype(np.float32),
-        waveform_ms=(np.arange(length) - peak) / signal.rate_hz * 1e3,
+        amplitudes=(train.amplitudes / train.amplitudes.mean()).astype(np.float32),
+        waveform_ms=(np.arange(length) - peak) / signal.sampling_rate_hz * 1e3,
         waveform=mean.T,
-        examples=waves[evenly(len(waves), EXAMPLES)].transpose(0, 2, 1),
+        examples=waveforms[evenly(len(waveforms), EXAMPLES)].transpose(0, 2, 1),
         injection=injection,
     )
 
 
-def _waves(signal: Signal, times_s: Doubles) -> Floats:
-    peak, length = window(signal.rate_hz)
-    starts = times_s * signal.rate_hz - peak
+def _snippets(signal: Signal, times_s: Doubles) -> Singles:
+    peak, length = window(signal.sampling_rate_hz)
+    starts = times_s * signal.sampling_rate_hz - peak
     firsts, span = starts.astype(np.int64) - SINC_TAPS, length + 2 * SINC_TAPS
     pieces = np.hstack([signal.plain.read(first, first + span) for first in firsts.tolist()])
-    return cut(pieces, starts - firsts + span * np.arange(len(starts)), length)
+    return extract_snippets(pieces, starts - firsts + span * np.arange(len(starts)), length)
 
 
-def _width(wave: Floats) -> float:
+def _width(waveform: Singles) -> float:
     """Of the largest lobe at half its height, in samples."""
-    fine = np.interp(np.arange(0, len(wave) - 1, 0.05), np.arange(len(wave)), wave)
+    fine = np.interp(np.arange(0, len(waveform) - 1, 0.05), np.arange(len(waveform)), waveform)
     top = np.abs(fine).argmax()
     low = np.r_[-1, np.flatnonzero(fine * np.sign(fine[top]) < np.abs(fine[top]) / 2), len(fine)]
     after = np.searchsorted(low, top)
     return 0.05 * float(low[after] - low[after - 1] - 1)
 
 
-def _presence(times_s: Doubles, valid_s: Doubles) -> float:
-    """The share of equal parts of the valid time in which the unit keeps up some of its rate."""
+def _presence_ratio(times_s: Doubles, valid_s: Doubles) -> float:
+    """The share of equal parts of the valid time in which the unit keeps up some of its firing rate."""
     lengths = np.diff(valid_s)[:, 0]
     elapsed = np.c_[np.cumsum(lengths) - lengths, np.cumsum(lengths)]
     parts = int(np.clip(len(times_s) // 8, 2, PRESENCE_PARTS))

@@ -6,52 +6,59 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from apicopter.arrays import Doubles, Flags, Ints
-from spikesort.sorting.arrays import Floats, deviation, evenly
+from apicopter.arrays import Doubles, Flags, Ints, Singles
+from spikesort.sorting.arrays import evenly, mad_sigma
 
-TREND_SPIKES = 81  # a unit's size is followed with the median of this many
+# A unit's amplitude is followed with the median of this many spikes. Set by hand on our simulator.
+TREND_SPIKES = 81
+# Points at which that trend is kept. Set by hand, to bound time and memory.
 TREND_POINTS = 200
+# The trend stays within these multiples of the template. Set by hand on our simulator.
 TREND_LIMITS = (0.4, 2.5)
-CLEAR_SNR = 6.5  # the matched SNR that the noise and the distant cells in it reach
-DISCHARGE_SPREAD = 0.35  # no cell's spikes scatter so much in size
+# The matched SNR that the noise and the distant cells in it reach. Set by hand on our simulator.
+CLEAR_SNR = 6.5
+# Amplitudes that scatter by more are those of discharges and not of a cell. Set by hand on our simulator.
+DISCHARGE_SPREAD = 0.35
 
 
 @dataclass(frozen=True, eq=False)
 class Template:
-    shape: Floats
+    shape: Singles
     """The whitened waveform, (channels, samples)."""
-    rate_hz: float
+    firing_rate_hz: float
     sigma: float
     """The usual noise level at its spikes."""
     spread: float
-    """The relative deviation of its spikes' sizes about their trend, less what the noise adds."""
+    """The relative standard deviation of its amplitudes about their trend, less what the noise adds."""
     trend_s: Doubles
     trend: Doubles
-    """Its size along the recording, relative to `shape`."""
+    """Its amplitude along the recording, relative to `shape`."""
     threshold_sigma: float = 0.0
-    """The amplitude, in noise deviations, up to which a match is more likely the background than a spike."""
+    """The matched SNR up to which a match is more likely the background than a spike."""
 
     @property
     def snr(self) -> float:
         return float(np.linalg.norm(self.shape)) / self.sigma
 
-    def size_at(self, time_s: Doubles | float) -> Doubles:
+    def amplitude_at(self, time_s: Doubles | float) -> Doubles:
         return np.asarray(np.interp(time_s, self.trend_s, self.trend))
 
 
-def describe(shape: Floats, waves: Floats, times_s: Doubles, sigma: float, rate_hz: float) -> Template:
-    """Measure how the size of a unit's spikes, given in order of time, drifts and scatters."""
+def describe(
+    shape: Singles, waveforms: Singles, times_s: Doubles, sigma: float, firing_rate_hz: float
+) -> Template:
+    """Measure how the amplitude of a unit's spikes, given in order of time, drifts and scatters."""
     energy = float(np.vdot(shape, shape))
-    sizes = waves.reshape(len(waves), -1) @ shape.ravel() / energy
-    span = min(TREND_SPIKES, len(sizes))
-    firsts = evenly(len(sizes) - span + 1, TREND_POINTS)
+    amplitudes = waveforms.reshape(len(waveforms), -1) @ shape.ravel() / energy
+    span = min(TREND_SPIKES, len(amplitudes))
+    firsts = evenly(len(amplitudes) - span + 1, TREND_POINTS)
     trend_s = times_s[firsts + span // 2]
-    trend = np.clip(np.median(sizes[firsts[:, None] + np.arange(span)], axis=1), *TREND_LIMITS)
-    scatter = sizes / np.interp(times_s, trend_s, trend) - 1
-    # The median deviation overlooks the small spikes at the end of bursts, so the tails have a say too.
-    width = max(float(deviation(scatter)), float(np.ptp(np.quantile(scatter, [0.05, 0.95]))) / 3.29)
+    trend = np.clip(np.median(amplitudes[firsts[:, None] + np.arange(span)], axis=1), *TREND_LIMITS)
+    scatter = amplitudes / np.interp(times_s, trend_s, trend) - 1
+    # The MAD overlooks the small spikes at the end of bursts, so the tails have a say too.
+    width = max(float(mad_sigma(scatter)), float(np.ptp(np.quantile(scatter, [0.05, 0.95]))) / 3.29)
     spread = np.sqrt(max(width**2 - sigma**2 / energy, 0.0))
-    return Template(shape, rate_hz, sigma, float(spread), trend_s, trend.astype(np.float64))
+    return Template(shape, firing_rate_hz, sigma, float(spread), trend_s, trend.astype(np.float64))
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,11 +68,11 @@ class Spikes:
     position: Doubles
     """Of the template's peak, in the chunk's samples."""
     unit: Ints
-    size: Doubles
+    amplitude: Doubles
     """Relative to the template."""
 
     def __getitem__(self, chosen: Flags | Ints) -> Spikes:
-        return Spikes(self.position[chosen], self.unit[chosen], self.size[chosen])
+        return Spikes(self.position[chosen], self.unit[chosen], self.amplitude[chosen])
 
     @classmethod
     def none(cls) -> Spikes:

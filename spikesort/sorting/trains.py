@@ -8,19 +8,33 @@ from scipy import special
 from apicopter.arrays import Doubles
 from spikesort.sorting.arrays import evenly
 
-SIGNIFICANCE = 1e-3  # the chance below which a count is taken as evidence
-RESOLVED_S = 1.1e-3  # spikes at least this far apart are both found
+# The p below which a count is taken as evidence. A conventional level, chosen by hand.
+SIGNIFICANCE = 1e-3
+# Spikes at least this far apart are both found: just over the matcher's dead time of 1 ms.
+RESOLVED_S = 1.1e-3
+# The refractory period that two clusters of one cell must share. Set by hand on our simulator.
 REFRACTORY_S = 2.5e-3
+# The later spikes of a burst follow within this time. Set by hand on our simulator.
 BURST_S = 0.025
+# The frequencies of the world's power grids.
 MAINS_HZ = (50.0, 60.0)
-MAINS_TOLERANCE = 0.005  # of the grid and the recorder's clock together
-MAINS_WINDOW_S = 4.0  # the grid holds its phase this long, and no pacemaker cell does
+# The relative error of the grid and the recorder's clock together. Set by hand.
+MAINS_TOLERANCE = 0.005
+# The grid holds its phase this long, and no pacemaker cell does. Set by hand.
+MAINS_WINDOW_S = 4.0
+# The vector strength above which events are locked to the mains. Set by hand.
 MAINS_LOCKING = 0.8
-CLOCK_LAGS_S = (0.05, 1.1)  # over which a cell's timing blurs, and which hold a GPS receiver's second
+# Lags over which a cell's timing blurs, and which hold a GPS receiver's second. Set by hand.
+CLOCK_LAGS_S = (0.05, 1.1)
+# Lags that agree this closely recur. Set by hand, after pulses in a public cricket recording passed as cells.
 CLOCK_JITTER_S = 0.15e-3
-CLOCK_ASIDE_S = 0.5e-3  # halfway between two frames of USB
-CLOCK_WINDOWS, CLOCK_EVENTS = 40, 100  # that are looked at, and of each
-BASELINE_S = 0.1  # chance coincidences are counted out to here, so that slow changes of rate cancel
+# Chance is counted at this offset, halfway between two of USB's frames of 1 ms.
+CLOCK_ASIDE_S = 0.5e-3
+# Windows that are looked at, and events of each. Set by hand, to bound time and memory.
+CLOCK_WINDOWS, CLOCK_EVENTS = 40, 100
+# Chance coincidences are counted out to here, so that slow changes of firing rate cancel. Set by hand on our
+# simulator.
+BASELINE_S = 0.1
 
 
 def pairs(first: Doubles, second: Doubles, low_s: float, high_s: float) -> int:
@@ -51,7 +65,7 @@ def follows_in_bursts(first: Doubles, later: Doubles) -> bool:
 
 
 def contamination(times_s: Doubles, refractory_s: float) -> float:
-    """The least share of foreign spikes that the violations of the refractory period prove.
+    """The least share of foreign spikes that the ISI violations prove.
 
     With a share f from other cells, 1 - (1 - f)^2 of the chance pairs remain.
     """

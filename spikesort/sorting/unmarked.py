@@ -11,8 +11,9 @@ from scipy.special import bdtrc
 
 from spikesort.core.sorting import Quality, Sorting, Unit
 
-# The spike band's filters ring for about this long on each side of a jump.
+# The spike band's filters ring for about this long on each side of a jump. Set by hand.
 NEAR_S = 1e-3
+# The p below which a unit fires at the losses more often than by chance. Set by hand.
 MAX_CHANCE = 1e-4
 
 
@@ -35,6 +36,6 @@ def _discount(unit: Unit, losses_s: NDArray[np.float64], chance: float) -> Unit:
         return unit
     if clear.mean() < 0.5:
         return replace(unit, quality="noise", reason="in step with the recorder's lost samples, not a cell")
-    rate_hz = float(unit.measures.rate_hz * clear.mean())
-    measures = replace(unit.measures, n_spikes=int(clear.sum()), rate_hz=rate_hz)
+    firing_rate_hz = float(unit.measures.rate_hz * clear.mean())
+    measures = replace(unit.measures, n_spikes=int(clear.sum()), rate_hz=firing_rate_hz)
     return replace(unit, times_s=unit.times_s[clear], amplitudes=unit.amplitudes[clear], measures=measures)

@@ -1,21 +1,24 @@
-"""Cut, shift and add waveforms between samples."""
+"""Extract snippets, and shift and add waveforms, at positions between samples."""
 
 from __future__ import annotations
 
 import numpy as np
 
-from apicopter.arrays import Doubles, Ints
+from apicopter.arrays import Doubles, Ints, Singles
 from apicopter.kernels import inner_kernel, kernel
-from spikesort.sorting.arrays import Floats
 
+# The length of a snippet and of a template. Set by hand on our simulator.
 WINDOW_S = 4e-3
-BEFORE_PEAK = 0.4  # of a window
-PHASES = 16  # positions between two samples
+# The share of it that lies before the peak. Set by hand on our simulator.
+BEFORE_PEAK = 0.4
+# Positions between two samples at which a template can be placed. Set by hand on our simulator.
+PHASES = 16
+# Taps of the Kaiser-windowed sinc that interpolates. Set by hand on our simulator.
 SINC_TAPS = 8
 SINC_LEAD = SINC_TAPS // 2 - 1
 
 
-def _sinc_table() -> Floats:
+def _sinc_table() -> Singles:
     offsets = np.arange(SINC_TAPS) - SINC_LEAD - np.arange(PHASES)[:, None] / PHASES
     table = np.sinc(offsets) * np.i0(5 * np.sqrt(1 - (2 * offsets / SINC_TAPS) ** 2))
     return (table / table.sum(axis=1, keepdims=True)).astype(np.float32)
@@ -24,9 +27,9 @@ def _sinc_table() -> Floats:
 SINC = _sinc_table()
 
 
-def window(rate_hz: float, window_s: float = WINDOW_S) -> tuple[int, int]:
+def window(sampling_rate_hz: float, window_s: float = WINDOW_S) -> tuple[int, int]:
     """The index of the peak in a waveform, and its length, a multiple of four."""
-    length = 4 * round(window_s * rate_hz / 4)
+    length = 4 * round(window_s * sampling_rate_hz / 4)
     return peak_index(length), length
 
 
@@ -35,7 +38,7 @@ def peak_index(length: int) -> int:
 
 
 @inner_kernel
-def _resample(trace: Floats, start: float, out: Floats) -> None:
+def _resample(trace: Singles, start: float, out: Singles) -> None:
     """Fill `out` with the trace from a fractional position on, taking it as zero beyond its ends."""
     whole, phase = divmod(round(start * PHASES), PHASES)
     for i in range(len(out)):
@@ -50,30 +53,30 @@ def _resample(trace: Floats, start: float, out: Floats) -> None:
 
 
 @kernel
-def cut(traces: Floats, starts: Doubles, length: int) -> Floats:
-    waves = np.empty((len(starts), len(traces), length), np.float32)
+def extract_snippets(traces: Singles, starts: Doubles, length: int) -> Singles:
+    waveforms = np.empty((len(starts), len(traces), length), np.float32)
     for event, start in enumerate(starts):
         for channel in range(len(traces)):
-            _resample(traces[channel], start, waves[event, channel])
-    return waves
+            _resample(traces[channel], start, waveforms[event, channel])
+    return waveforms
 
 
 @kernel
-def add(traces: Floats, shapes: Floats, which: Ints, starts: Doubles, sizes: Doubles) -> None:
-    """Add `shapes[which]` times `sizes`, beginning at fractional positions."""
+def add(traces: Singles, shapes: Singles, which: Ints, starts: Doubles, amplitudes: Doubles) -> None:
+    """Add `shapes[which]` times `amplitudes`, beginning at fractional positions."""
     piece = np.empty(shapes.shape[2], np.float32)
     for event, start in enumerate(starts):
         origin = int(np.floor(start))
         for channel in range(len(traces)):
             _resample(shapes[which[event], channel], origin - start, piece)
             for i in range(max(0, -origin), min(len(piece), traces.shape[1] - origin)):
-                traces[channel, origin + i] += sizes[event] * piece[i]
+                traces[channel, origin + i] += amplitudes[event] * piece[i]
 
 
-def advance(waves: Floats, samples: float) -> Floats:
+def advance(waveforms: Singles, samples: float) -> Singles:
     """Move waveforms of any leading shape earlier by a fractional number of samples."""
-    rows = np.ascontiguousarray(waves, np.float32).reshape(-1, waves.shape[-1])
-    return cut(rows, np.array([float(samples)]), waves.shape[-1]).reshape(waves.shape)
+    rows = np.ascontiguousarray(waveforms, np.float32).reshape(-1, waveforms.shape[-1])
+    return extract_snippets(rows, np.array([float(samples)]), waveforms.shape[-1]).reshape(waveforms.shape)
 
 
 def vertex(left: np.ndarray, middle: np.ndarray, right: np.ndarray) -> Doubles:
@@ -83,13 +86,13 @@ def vertex(left: np.ndarray, middle: np.ndarray, right: np.ndarray) -> Doubles:
     return np.clip(offset, -0.5, 0.5)
 
 
-def peak_position(wave: Floats) -> float:
+def peak_position(waveform: Singles) -> float:
     """The fractional index of a waveform's largest excursion."""
-    channel, index = np.unravel_index(np.abs(wave[:, 1:-1]).argmax(), wave[:, 1:-1].shape)
-    return float(index + 1 + vertex(*wave[channel, index : index + 3]))
+    channel, index = np.unravel_index(np.abs(waveform[:, 1:-1]).argmax(), waveform[:, 1:-1].shape)
+    return float(index + 1 + vertex(*waveform[channel, index : index + 3]))
 
 
-def best_lag(fixed: Floats, moved: Floats) -> tuple[float, float]:
+def best_lag(fixed: Singles, moved: Singles) -> tuple[float, float]:
     """By how much to advance `moved` to match `fixed` best, and the cosine between them there."""
     overlap = np.sum([np.correlate(b, a, "full") for a, b in zip(fixed, moved, strict=True)], axis=0)
     index = int(overlap[1:-1].argmax()) + 1

@@ -6,21 +6,31 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from apicopter.arrays import Flags
+from apicopter.arrays import Flags, Singles
 from apicopter.errors import InputError
 from apicopter.kernels import kernel
 from spikesort.core.recording import Recording
-from spikesort.sorting.arrays import Floats, evenly
+from spikesort.sorting.arrays import evenly
 
-RATE_LIMITS_HZ = (10_000, 50_000)
-RATE_TOLERANCE = 0.01  # a nominal 10 kHz may be measured a little lower
+# Below this range, a spike's upper frequencies are lost. Above it, the whitening filter outgrows the overlap
+# of its frames.
+SAMPLING_RATE_LIMITS_HZ = (10_000, 50_000)
+# A nominal 10 kHz may be measured a little lower. Set by hand.
+SAMPLING_RATE_TOLERANCE = 0.01
+# A tetrode has four.
 MAX_WIRES = 4
+# A shorter recording has too few spikes to cluster. Set by hand.
 MIN_SECONDS = 5.0
+# Stretches that are sampled from all over the recording. Set by hand, to bound time and memory.
 PROBES = 48
+# Each is as long as a block of the canceller.
 PROBE_S = 0.25
-FLAT_S = 0.01  # a live wire never holds one value this long
-RAIL_BAND = 0.005  # of the way from the median to the extreme value
-LARGEST_VALUE = 1e12  # its square must fit float32 with room for sums
+# A live wire never holds one value this long. Set by hand.
+FLAT_S = 0.01
+# Saturated values lie within this share of the way from the extreme to the median. Set by hand.
+RAIL_BAND = 0.005
+# Its square must fit float32 with room for sums.
+LARGEST_VALUE = 1e12
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,10 +39,10 @@ class Wires:
 
     recording: Recording
     used: list[int]
-    offset: Floats
+    offset: Singles
     scale: float
     """The file's units per unit of `read`, which keeps volts and counts alike well inside float32."""
-    rails: Floats
+    rails: Singles
     """Per wire, the values at and beyond which it is saturated, (wires, 2)."""
     probe_starts: list[int]
     """Where short stretches with data begin, all over the recording."""
@@ -40,10 +50,10 @@ class Wires:
     warnings: tuple[str, ...]
 
     @property
-    def rate_hz(self) -> float:
+    def sampling_rate_hz(self) -> float:
         return self.recording.rate_hz
 
-    def read(self, start: int, stop: int) -> tuple[Floats, Flags]:
+    def read(self, start: int, stop: int) -> tuple[Singles, Flags]:
         """Return the traces without their offsets, and which samples are missing. Those are bridged."""
         frames = self.recording.read(start, stop)
         traces = np.empty((len(self.used), stop - start), np.float32)
@@ -51,14 +61,16 @@ class Wires:
         for row, wire in enumerate(self.used):
             traces[row] = frames[:, wire]
             low, high = self.rails[row]
-            _mark_missing(traces[row], low, high, round(FLAT_S * self.rate_hz), missing[row])
+            _mark_missing(traces[row], low, high, round(FLAT_S * self.sampling_rate_hz), missing[row])
             bridge(traces[row], missing[row], self.offset[row])
             traces[row] -= self.offset[row]
             traces[row] /= self.scale
         return traces, missing
 
-    def probes(self) -> list[tuple[Floats, Flags]]:
-        return [self.read(start, start + round(PROBE_S * self.rate_hz)) for start in self.probe_starts]
+    def probes(self) -> list[tuple[Singles, Flags]]:
+        return [
+            self.read(start, start + round(PROBE_S * self.sampling_rate_hz)) for start in self.probe_starts
+        ]
 
 
 def survey(recording: Recording) -> Wires:
@@ -90,8 +102,8 @@ def survey(recording: Recording) -> Wires:
 
 
 def _check_limits(recording: Recording) -> None:
-    low, high = RATE_LIMITS_HZ
-    if not low * (1 - RATE_TOLERANCE) <= recording.rate_hz <= high * (1 + RATE_TOLERANCE):
+    low, high = SAMPLING_RATE_LIMITS_HZ
+    if not low * (1 - SAMPLING_RATE_TOLERANCE) <= recording.rate_hz <= high * (1 + SAMPLING_RATE_TOLERANCE):
         raise InputError(
             f"the sample rate is {recording.rate_hz:g} Hz, and {low} to {high} Hz can be sorted: "
             "check --rate, or resample the recording"
@@ -108,7 +120,7 @@ def _check_limits(recording: Recording) -> None:
         )
 
 
-def _sample(recording: Recording) -> tuple[list[int], Floats]:
+def _sample(recording: Recording) -> tuple[list[int], Singles]:
     """Stretches that hold data, searched more densely where most of the recording is blank."""
     size = round(PROBE_S * recording.rate_hz)
     numbers = False
@@ -133,7 +145,7 @@ def _sample(recording: Recording) -> tuple[list[int], Floats]:
     return starts, np.hstack([found[start] for start in starts])
 
 
-def _live_wires(sample: Floats) -> tuple[list[int], list[str]]:
+def _live_wires(sample: Singles) -> tuple[list[int], list[str]]:
     used: list[int] = []
     warnings = []
     changes = ((np.abs(sample[:, 1:]) < LARGEST_VALUE) & (sample[:, 1:] != sample[:, :-1])).mean(axis=1)
@@ -148,7 +160,7 @@ def _live_wires(sample: Floats) -> tuple[list[int], list[str]]:
     return used, warnings
 
 
-def _rail(values: Floats) -> float:
+def _rail(values: Singles) -> float:
     """The level at which values pile up against an upper limit. A natural tail thins out instead."""
     top = values.max()
     below = values[values < top]
@@ -162,7 +174,7 @@ def _rail(values: Floats) -> float:
 
 
 @kernel
-def _mark_missing(trace: Floats, low: float, high: float, flat: int, missing: Flags) -> None:
+def _mark_missing(trace: Singles, low: float, high: float, flat: int, missing: Flags) -> None:
     for i in range(len(trace)):
         missing[i] = not (trace[i] > low) & (trace[i] < high)
     for i in range(flat // 2, len(trace), flat // 2):
@@ -178,7 +190,7 @@ def _mark_missing(trace: Floats, low: float, high: float, flat: int, missing: Fl
 
 
 @kernel
-def bridge(trace: Floats, missing: Flags, blank: float) -> None:
+def bridge(trace: Singles, missing: Flags, blank: float) -> None:
     """Draw a straight line across missing samples, so that filters meet no step there."""
     if not missing.sum():
         return

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from spikesort.sorting.background import best_threshold
-from spikesort.sorting.groups import Group, merge, split
+from spikesort.sorting.split_merge import Cluster, merge, split
 
 RATE_HZ = 20_000.0
 SAMPLES = np.arange(80) - 32
@@ -20,7 +20,7 @@ def bell(centre, width):
 
 def cloud(random, shapes):
     waves = (shapes + random.normal(size=np.shape(shapes)))[:, None].astype(np.float32)
-    return Group(waves, np.sort(random.uniform(0, 300, len(waves))), np.ones(len(waves)), len(waves))
+    return Cluster(waves, np.sort(random.uniform(0, 300, len(waves))), np.ones(len(waves)), len(waves))
 
 
 def discharges(random, count):
@@ -37,7 +37,7 @@ def test_one_cloud_is_hardly_ever_split():
 def test_two_clouds_are_split_in_spite_of_a_few_discharges(seed):
     random = np.random.default_rng(seed)
     shapes = random.permutation([7 * bell(0, 3)] * 150 + [19 * bell(0, 3)] * 150 + discharges(random, 12))
-    assert sorted(part.size for part in split(cloud(random, shapes), 12)) == pytest.approx([7, 19], abs=1)
+    assert sorted(part.norm for part in split(cloud(random, shapes), 12)) == pytest.approx([7, 19], abs=1)
 
 
 @given(seeds)

@@ -7,13 +7,13 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 from scipy import signal, stats
 
-from spikesort.sorting.arrays import deviation, runs
+from spikesort.sorting.arrays import mad_sigma, runs
 from spikesort.sorting.cancel import fit_canceller
 from spikesort.sorting.lines import suppress_lines
 from spikesort.sorting.match import Matcher
 from spikesort.sorting.templates import Template
 from spikesort.sorting.trains import contamination, keeps_time, mains_lock_hz
-from spikesort.sorting.waveforms import cut, window
+from spikesort.sorting.waveforms import extract_snippets, window
 from spikesort.sorting.whiten import band_pass, fit_whitener
 
 RATE_HZ = 20_000.0
@@ -36,14 +36,14 @@ def test_runs_cover_the_true_values_and_no_others(flags):
 def test_the_deviation_ignores_spikes_and_nan(seed, sigma):
     values = np.random.default_rng(seed).normal(0, sigma, 10_000)
     values[::100], values[1::3] = 1e6 * sigma, np.nan
-    assert deviation(values) == pytest.approx(sigma, rel=0.08)
+    assert mad_sigma(values) == pytest.approx(sigma, rel=0.08)
 
 
 @given(st.floats(10, 50), st.floats(0.01, 0.25))
 def test_a_cut_between_samples_lies_on_the_sine(start, cycles_per_sample):
     trace = np.sin(2 * np.pi * cycles_per_sample * np.arange(100), dtype=np.float32)
     expected = np.sin(2 * np.pi * cycles_per_sample * (start + np.arange(20)))
-    assert cut(trace[None], np.array([start]), 20)[0, 0] == pytest.approx(expected, abs=0.06)
+    assert extract_snippets(trace[None], np.array([start]), 20)[0, 0] == pytest.approx(expected, abs=0.06)
 
 
 @given(seeds, st.floats(0.5, 2), st.sampled_from([-1, 1]), st.floats(0, 0.2))

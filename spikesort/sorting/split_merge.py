@@ -9,34 +9,54 @@ from itertools import combinations
 
 import numpy as np
 
-from apicopter.arrays import Doubles, Flags, Ints
-from spikesort.sorting.arrays import Floats, evenly
+from apicopter.arrays import Doubles, Flags, Ints, Singles
+from spikesort.sorting.arrays import evenly
 from spikesort.sorting.trains import follows_in_bursts, share_refractory_period
 from spikesort.sorting.waveforms import advance, best_lag
 
-TYPICAL = 0.9  # of a group's events; the others may be discharges or overlapping spikes
-AXES = 5  # principal components in which groups are compared
-COMPARED = 1500  # events of a pair of groups
+# This share of a cluster is typical. The rest may be discharges or overlapping spikes. Set by hand on our
+# simulator.
+TYPICAL = 0.9
+# Principal components in which clusters are compared. Set by hand on our simulator.
+AXES = 5
+# Events of each cluster when two are compared. Set by hand, to bound time and memory.
+COMPARED = 1500
+# A dip in density separates two clusters if it is this many standard errors deep. Set by hand on our
+# simulator.
 DIP_SIGMA = 3.5
+# Its bottom must also lie below this share of the lower peak. Set by hand on our simulator.
 DIP_RATIO = 0.8
-ALIKE = 0.7  # the cosine between mean waveforms below which two groups are never one
-SAME_CELL = 0.9  # and above which a shared refractory period makes them one
+# Below this cosine similarity of their mean waveforms, two clusters are never one. Set by hand on our
+# simulator.
+ALIKE = 0.7
+# Above this one, a shared refractory period makes them one. Set by hand on our simulator.
+SAME_CELL = 0.9
 # No spike shrinks below this share in a burst. Much smaller events avoid a large spike because it hides them.
-BURST_SIZE = 0.45
+# Set by hand on our simulator.
+BURST_AMPLITUDE = 0.45
+# A cluster with a lower matched SNR may be the noise's own peaks. Set by hand on our simulator.
 FLOOR_SNR = 6.0
-ABOVE_FLOOR = 1.6  # deviations: the two halves of one cell lie this far apart
-NEAR_SIGMA = 2.8  # two clouds closer than this have hardly a dip between them
-NEAR_SHARE = 0.1  # of a waveform: one cell varies this much
-FAR_APART = 7.0  # deviations from a commoner group at which one is distinct, however few its events
-COPY = 0.1  # of the squared distance that noise puts between two events: closer ones are the same event
-AT_ONCE = 64  # events that are compared with all others
+# The means of the two halves of a normal distribution lie 1.6 sigma apart.
+ABOVE_FLOOR = 1.6
+# Two clouds closer than this have hardly a dip between them. Set by hand on our simulator.
+NEAR_SIGMA = 2.8
+# One cell's waveform varies by this share. Set by hand on our simulator.
+NEAR_SHARE = 0.1
+# This many sigma from a commoner cluster, one is distinct however few its events. Set by hand on our
+# simulator.
+FAR_APART = 7.0
+# Two events are the same one if their squared distance is under this share of what noise puts between two.
+# Set by hand, for recordings that repeat a stretch.
+COPY = 0.1
+# Events that are compared with all others in one step. Set by hand, to bound time and memory.
+AT_ONCE = 64
 
 
 @dataclass(frozen=True, eq=False)
-class Group:
+class Cluster:
     """Events, in order of time, that may be one unit."""
 
-    waves: Floats
+    waveforms: Singles
     times_s: Doubles
     sigma: Doubles
     """The noise level at each."""
@@ -44,37 +64,37 @@ class Group:
     """How many events this sample stands for."""
 
     def __len__(self) -> int:
-        return len(self.waves)
+        return len(self.waveforms)
 
-    def __getitem__(self, chosen: Flags | Ints) -> Group:
+    def __getitem__(self, chosen: Flags | Ints) -> Cluster:
         times_s = self.times_s[chosen]
-        return Group(
-            self.waves[chosen], times_s, self.sigma[chosen], self.count * len(times_s) / max(len(self), 1)
+        return Cluster(
+            self.waveforms[chosen], times_s, self.sigma[chosen], self.count * len(times_s) / max(len(self), 1)
         )
 
     @cached_property
-    def shape(self) -> Floats:
+    def shape(self) -> Singles:
         """The mean waveform, without the tenth of the events that lie farthest from it."""
-        distance = ((self.waves - self.waves.mean(axis=0)) ** 2).sum(axis=(1, 2))
-        return self.waves[distance <= np.quantile(distance, TYPICAL)].mean(axis=0)
+        distance = ((self.waveforms - self.waveforms.mean(axis=0)) ** 2).sum(axis=(1, 2))
+        return self.waveforms[distance <= np.quantile(distance, TYPICAL)].mean(axis=0)
 
     @property
-    def size(self) -> float:
+    def norm(self) -> float:
         return float(np.linalg.norm(self.shape))
 
     @property
     def snr(self) -> float:
-        return self.size / float(np.median(self.sigma))
+        return self.norm / float(np.median(self.sigma))
 
-    def winsorised(self) -> Floats:
+    def winsorised(self) -> Singles:
         """The waveforms with the farthest drawn in, since a single discharge can outweigh all the spikes."""
-        offsets = self.waves - self.shape
+        offsets = self.waveforms - self.shape
         distance = np.maximum(np.linalg.norm(offsets, axis=(1, 2), keepdims=True), 1e-30)
         return self.shape + offsets * np.minimum(1, np.quantile(distance, TYPICAL) / distance)
 
-    def distinct(self) -> Group:
+    def distinct(self) -> Cluster:
         """Without the copies that a repeated stretch of signal leaves, each of which looks like a cluster."""
-        rows = self.waves.reshape(len(self), math.prod(self.waves.shape[1:]))
+        rows = self.waveforms.reshape(len(self), math.prod(self.waveforms.shape[1:]))
         power, limit = np.einsum("es,es->e", rows, rows), COPY * 2 * rows.shape[1] * self.sigma**2
 
         def is_copy(chosen: Ints) -> Flags:
@@ -86,30 +106,35 @@ class Group:
         blocks = np.array_split(np.arange(len(self)), math.ceil(len(self) / AT_ONCE))
         return replace(self[~np.concatenate([is_copy(block) for block in blocks])], count=self.count)
 
-    def advanced(self, samples: float, rate_hz: float) -> Group:
-        return Group(advance(self.waves, samples), self.times_s + samples / rate_hz, self.sigma, self.count)
+    def advanced(self, samples: float, sampling_rate_hz: float) -> Cluster:
+        return Cluster(
+            advance(self.waveforms, samples),
+            self.times_s + samples / sampling_rate_hz,
+            self.sigma,
+            self.count,
+        )
 
-    def sample(self, most: int) -> Group:
+    def sample(self, most: int) -> Cluster:
         chosen = evenly(len(self), most)
-        return Group(self.waves[chosen], self.times_s[chosen], self.sigma[chosen], self.count)
+        return Cluster(self.waveforms[chosen], self.times_s[chosen], self.sigma[chosen], self.count)
 
 
-def join(groups: list[Group]) -> Group:
-    times_s = np.concatenate([group.times_s for group in groups])
+def join(clusters: list[Cluster]) -> Cluster:
+    times_s = np.concatenate([cluster.times_s for cluster in clusters])
     order = np.argsort(times_s, kind="stable")
-    return Group(
-        np.concatenate([group.waves for group in groups])[order],
+    return Cluster(
+        np.concatenate([cluster.waveforms for cluster in clusters])[order],
         times_s[order],
-        np.concatenate([group.sigma for group in groups])[order],
-        sum(group.count for group in groups),
+        np.concatenate([cluster.sigma for cluster in clusters])[order],
+        sum(cluster.count for cluster in clusters),
     )
 
 
-def split(group: Group, min_size: int) -> list[Group]:
-    """Cut a group, again and again, where its density has a clear dip. Too small a one gives none."""
-    events = group.distinct()
+def split(cluster: Cluster, min_size: int) -> list[Cluster]:
+    """Split a cluster, again and again, where its density has a clear dip. Too small a one gives none."""
+    events = cluster.distinct()
     if len(events) < 2 * min_size:
-        return [group] if len(events) >= min_size else []
+        return [cluster] if len(events) >= min_size else []
     features = _features(events.winsorised(), events.shape)
     best, strongest = None, DIP_SIGMA
     for start in features.T[:3]:
@@ -118,42 +143,44 @@ def split(group: Group, min_size: int) -> list[Group]:
         side = along > place
         if strength > strongest and min(side.sum(), (~side).sum()) >= min_size:
             best, strongest = side, strength
-    return [group] if best is None else split(events[best], min_size) + split(events[~best], min_size)
+    return [cluster] if best is None else split(events[best], min_size) + split(events[~best], min_size)
 
 
-def merge(groups: list[Group], rate_hz: float) -> list[Group]:
-    """Join groups that are one cell, the most similar first."""
-    groups = list(groups)
-    likeness: dict[tuple[Group, Group], tuple[float, float, float]] = {}
-    distinct: set[tuple[Group, Group]] = set()
+def merge(clusters: list[Cluster], sampling_rate_hz: float) -> list[Cluster]:
+    """Join clusters that are one cell, the most similar first."""
+    clusters = list(clusters)
+    likeness: dict[tuple[Cluster, Cluster], tuple[float, float, float]] = {}
+    distinct: set[tuple[Cluster, Cluster]] = set()
     while True:
-        groups.sort(key=lambda group: -group.count)
-        pairs = [pair for pair in combinations(groups, 2) if pair not in distinct]
+        clusters.sort(key=lambda cluster: -cluster.count)
+        pairs = [pair for pair in combinations(clusters, 2) if pair not in distinct]
         for large, small in pairs:
             if (large, small) not in likeness:
                 lag, cosine = best_lag(large.shape, small.shape)
-                gap = np.linalg.norm(large.shape - advance(small.shape, lag)) / large.size
+                gap = np.linalg.norm(large.shape - advance(small.shape, lag)) / large.norm
                 likeness[large, small] = float(gap), lag, cosine
         for large, small in sorted(pairs, key=likeness.__getitem__):
             _, lag, cosine = likeness[large, small]
-            if cosine > ALIKE and _one_cell(large, moved := small.advanced(lag, rate_hz), cosine):
-                groups = [group for group in groups if group not in (large, small)] + [join([large, moved])]
+            if cosine > ALIKE and _one_cell(large, moved := small.advanced(lag, sampling_rate_hz), cosine):
+                clusters = [cluster for cluster in clusters if cluster not in (large, small)] + [
+                    join([large, moved])
+                ]
                 break
             distinct.add((large, small))
         else:
-            return groups
+            return clusters
 
 
-def _one_cell(first: Group, second: Group, cosine: float) -> bool:
-    # The spikes of a burst may be much smaller than the first, with no sizes in between.
-    small, large = sorted((first, second), key=lambda group: group.size)
+def _one_cell(first: Cluster, second: Cluster, cosine: float) -> bool:
+    # The spikes of a burst may be much smaller than the first, with no amplitudes in between.
+    small, large = sorted((first, second), key=lambda cluster: cluster.norm)
     # The noise's own peaks crowd at the threshold, and fill the dip between it and a faint cell.
     if small.snr < FLOOR_SNR and large.snr > small.snr + ABOVE_FLOOR:
         return False
     # Clustering finds dense spots in any small sample, but they then lie close together.
-    if np.linalg.norm(large.shape - small.shape) < large.size * np.hypot(NEAR_SIGMA / large.snr, NEAR_SHARE):
+    if np.linalg.norm(large.shape - small.shape) < large.norm * np.hypot(NEAR_SIGMA / large.snr, NEAR_SHARE):
         return True
-    if cosine > SAME_CELL and small.size > BURST_SIZE * large.size:
+    if cosine > SAME_CELL and small.norm > BURST_AMPLITUDE * large.norm:
         trains = large.times_s, small.times_s
         if share_refractory_period(*trains) or follows_in_bursts(*trains):
             return True
@@ -168,9 +195,9 @@ def _one_cell(first: Group, second: Group, cosine: float) -> bool:
     return _dip(along, weights)[0] < DIP_SIGMA
 
 
-def _features(waves: Floats, shape: Floats) -> Doubles:
+def _features(waveforms: Singles, shape: Singles) -> Doubles:
     """Principal components, blind to small errors of alignment."""
-    rows = waves.reshape(len(waves), -1).astype(np.float64)
+    rows = waveforms.reshape(len(waveforms), -1).astype(np.float64)
     rows -= rows.mean(axis=0)
     slope = np.gradient(shape, axis=-1).ravel().astype(np.float64)
     rows -= np.outer(rows @ slope, slope / max(slope @ slope, 1e-30))
@@ -206,7 +233,7 @@ def _discriminant(features: Doubles, upper: Flags, lower: Flags) -> Doubles:
 
 
 def _dip(along: Doubles, weights: Doubles | None = None) -> tuple[float, float]:
-    """How many deviations the density between 0 and 1 falls below both its sides, and where."""
+    """By how many standard errors the density between 0 and 1 falls below both its sides, and where."""
     edges = np.linspace(-0.5, 1.5, 81)
     weights = np.ones(len(along)) if weights is None else weights
     mass, variance = (np.histogram(along, edges, weights=weights**power)[0] for power in (1, 2))
