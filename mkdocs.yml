@@ -42,12 +42,12 @@ plugins:
           options:
             docstring_style: numpy
             extensions: [scripts/api_extension.py]
-            filters: ["!^_", "!^help_section$"]
+            filters: ["!^_"]
             heading_level: 3
             members_order: source
             separate_signature: true
             preload_modules: [apicopter]  # which defines some of the exports
-            show_if_no_docstring: true
+            show_bases: false
             show_overloads: false
             show_root_heading: true
             show_signature_annotations: true

@@ -11,14 +11,13 @@ SHARED_ENTRY = re.compile(r"^(\w+(?:, \w+)+)\n((?: {4}.*\n?)+)", re.MULTILINE)
 
 
 class DeclaredSettings(griffe.Extension):
-    """Show a setting's default and its help, and not the call of `setting` that declares them."""
+    """Show a setting's default, and not the call of `setting` that declares it."""
 
     def on_attribute_instance(self, *, attr: griffe.Attribute, **_: Any) -> None:
         if attr.parent and str(attr.value).startswith("setting("):
             group = getattr(import_module(attr.module.path), attr.parent.name)
             field = next(each for each in fields(group) if each.name == attr.name)
             attr.value = repr(field.default)
-            attr.docstring = griffe.Docstring(field.metadata["help"], parent=attr)
 
 
 class SharedEntries(griffe.Extension):
