@@ -64,7 +64,7 @@ def from_flags(settings: DanceSettings) -> Observed:
         try:
             utc = _in_zone(parse_utc(settings.time), settings.time, settings.timezone)
         except (ValueError, OverflowError) as error:
-            remedy = "" if "--timezone" in str(error) else ": write it as 2026-06-01T11:30+02:00"
+            remedy = "" if "--timezone" in repr(error) else ": write it as 2026-06-01T11:30+02:00"
             raise InputError(f"--time is {settings.time[:40]!r}, but {error}{remedy}") from None
     given = {name: getattr(settings, name) for name in ("duration_s", "distance_m", "angle_deg")}
     return Observed(

@@ -36,11 +36,11 @@ class LightTest:
         trial, within_s = divmod(time_s - self.start_s - LEAD_S, TRIAL_S)
         return 0 <= trial < len(self._lit) and within_s < LAMP_S and bool(self._lit[int(trial)])
 
-    def judge(self, rate_hz: Callable[[float, float], float]) -> Verdict:
-        """`rate_hz` gives the spike rate between two times, or NaN if too little of it was seen."""
+    def judge(self, firing_rate_hz: Callable[[float, float], float]) -> Verdict:
+        """`firing_rate_hz` gives the firing rate between two times, or NaN if too little of it was seen."""
         starts_s = self.start_s + LEAD_S + REACTION_S + TRIAL_S * np.arange(len(self._lit))
-        rates_hz = np.array([rate_hz(start_s, start_s + LAMP_S) for start_s in starts_s])
-        pairs = np.c_[rates_hz[self._lit], rates_hz[~self._lit]]
+        firing_rates_hz = np.array([firing_rate_hz(start_s, start_s + LAMP_S) for start_s in starts_s])
+        pairs = np.c_[firing_rates_hz[self._lit], firing_rates_hz[~self._lit]]
         lit_hz, dark_hz = pairs[~np.isnan(pairs).any(axis=1)].T
         if len(lit_hz) < MIN_PAIRS:
             detail = (

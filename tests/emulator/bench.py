@@ -5,18 +5,18 @@ import subprocess
 import numpy as np
 from pymavlink.dialects.v20 import common
 
-from benchmarks.board import traffic
-from benchmarks.board.trials import STRIDE
 from firmware import wiring
 from ground.link.usb import UsbLink
 from tests.emulator.pyboard import Pyboard
+from tests.fixtures.board import traffic
+from tests.fixtures.board.trials import STRIDE
 
 BOOT_S = 1.0
 WIRE_BYTES = 115  # in a hundredth of a second at 115,200 baud
 
 
 def pattern(index, count):
-    """As `benchmarks.board.trials.pattern`: each frame tells its own index."""
+    """As `tests.fixtures.board.trials.pattern`: each frame tells its own index."""
     return (np.arange(index, index + count, dtype="<u4") * np.uint32(STRIDE)).view("<i2").reshape(-1, 2)
 
 

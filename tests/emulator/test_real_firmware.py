@@ -6,12 +6,12 @@ import struct
 import numpy as np
 import pytest
 
-from benchmarks.board.rig import read_exactly
 from firmware import card, selftest
 from ground.flash.build import build as firmware_files
 from spikesort.io.recordings.card.blocks import scan
 from tests.emulator.bench import Bench, pattern, with_files
 from tests.emulator.card import PROGRAM_S, Card
+from tests.fixtures.board.rig import read_exactly
 
 RATE_HZ = 40_000
 FIRST = card.FILE_NAME % 1

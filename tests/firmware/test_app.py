@@ -4,11 +4,11 @@ import struct
 
 import pytest
 
-from benchmarks.board.trials import pattern
 from firmware import card, selftest, storage, wiring
 from ground.sim.board import Board
 from ground.sim.board.folder import FolderCard
 from spikesort.io.recordings.card.blocks import scan
+from tests.fixtures.board.trials import pattern
 
 
 @pytest.fixture

@@ -7,9 +7,9 @@ import subprocess
 
 import pytest
 
-from benchmarks.board import rig
 from firmware import wiring
 from ground.flash import build
+from tests.fixtures.board import rig
 
 pytestmark = pytest.mark.skipif(
     not rig.MICROPYTHON.exists() or platform.machine() != "x86_64",

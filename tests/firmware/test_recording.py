@@ -2,9 +2,9 @@
 
 import pytest
 
-from benchmarks.board import cpu, recording, rig
 from firmware import card, storage
 from spikesort.io.recordings.card.blocks import scan
+from tests.fixtures.board import cpu, recording, rig
 
 pytestmark = pytest.mark.skipif(
     not rig.MICROPYTHON.exists(), reason="there is no MicroPython for this system"
