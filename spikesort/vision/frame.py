@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from apicopter.arrays import Doubles
 from apicopter.errors import InputError, require_extra
 
 if TYPE_CHECKING:
     from pyproj import CRS, Transformer
 
-Doubles = NDArray[np.float64]
 Bounds = tuple[float, float, float, float]  # west, south, east, north, in metres
 
 

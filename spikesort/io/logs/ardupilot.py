@@ -8,11 +8,12 @@ from typing import Any
 
 import numpy as np
 
+from apicopter.arrays import Doubles
 from apicopter.errors import InputError
 from apicopter.files.inputs import label
 from apicopter.files.lines import Lines
 from spikesort.core.track import Track
-from spikesort.io.logs.autopilot import FIX_3D, Floats, as_rows, merge_since_boot, with_fix
+from spikesort.io.logs.autopilot import FIX_3D, as_rows, merge_since_boot, with_fix
 from spikesort.io.logs.rows import above_take_off
 
 Record = dict[str, Any]
@@ -71,7 +72,7 @@ def track_of(path: Path, records: dict[str, list[Record]], warnings: list[str]) 
     )
 
 
-def _rows(records: list[Record], fixed: list[Record], *fields: str) -> Floats:
+def _rows(records: list[Record], fixed: list[Record], *fields: str) -> Doubles:
     """Each record's time on the clock of the GPS records, and then its fields."""
     if not records or "Status" in records[0]:
         times_s = [_gps_clock_s(record) for record in records]

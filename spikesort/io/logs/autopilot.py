@@ -9,12 +9,11 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from apicopter.arrays import Doubles
 from apicopter.errors import InputError
 from apicopter.files.inputs import label
 from spikesort.core.track import Track
 from spikesort.io.logs.rows import as_track
-
-Floats = NDArray[np.float64]
 
 # Telemetry sends each stream at 1 Hz or more, so a longer wait is a lost link, which is never bridged.
 MAX_BRIDGE_S = 2.5
@@ -25,11 +24,11 @@ REBOOT_S = 5.0
 PLAUSIBLE_UNIX_S = (1.1e9, 4.1e9)
 
 
-def as_rows(rows: Sequence[Sequence[float]], columns: int) -> Floats:
+def as_rows(rows: Sequence[Sequence[float]], columns: int) -> Doubles:
     return np.array(rows, np.float64).reshape(-1, columns)
 
 
-def with_fix(positions: Floats, fixes: Floats) -> Floats:
+def with_fix(positions: Doubles, fixes: Doubles) -> Doubles:
     """The positions from the first 3D fix on. `fixes` has rows of time and fix type, and may be empty."""
     known = (positions[:, 1] != 0) | (positions[:, 2] != 0)
     if len(fixes) and fixes[0, 1] < FIX_3D:
@@ -38,7 +37,7 @@ def with_fix(positions: Floats, fixes: Floats) -> Floats:
 
 
 def merge(
-    path: Path, positions: Floats, attitudes: Floats, warnings: list[str], *, is_unix: bool = True
+    path: Path, positions: Doubles, attitudes: Doubles, warnings: list[str], *, is_unix: bool = True
 ) -> Track:
     """Join (time, lat, lon, height) and (time, yaw, roll, pitch) at the faster's times.
 
@@ -57,7 +56,7 @@ def merge(
     if len(times) < 2:
         raise InputError(f"{path} never has position and heading together: give the flight's other log")
 
-    def angle(rows: Floats, column: int, lowest: float) -> Floats:
+    def angle(rows: Doubles, column: int, lowest: float) -> Doubles:
         unwrapped = np.unwrap(rows[:, column], period=360)
         return (np.interp(times, rows[:, 0], unwrapped) - lowest) % 360 + lowest
 
@@ -77,7 +76,7 @@ def merge(
 
 
 def merge_since_boot(
-    path: Path, positions: Floats, attitudes: Floats, warnings: list[str], boot_unix_s: float | None
+    path: Path, positions: Doubles, attitudes: Doubles, warnings: list[str], boot_unix_s: float | None
 ) -> Track:
     """`merge` for times since the autopilot's start. Without GPS time, they count from the first fix."""
     first_s = positions[:1, 0].sum()
@@ -93,12 +92,12 @@ def merge_since_boot(
     return merge(path, positions + shift, attitudes + shift, warnings, is_unix=is_unix)
 
 
-def _ordered(rows: Floats) -> Floats:
+def _ordered(rows: Doubles) -> Doubles:
     rows = rows[np.isfinite(rows).all(axis=1)]
     return rows[np.unique(np.round(rows[:, 0], 4), return_index=True)[1]]
 
 
-def _covered(times: Floats, known: Floats) -> NDArray[np.bool_]:
+def _covered(times: Doubles, known: Doubles) -> NDArray[np.bool_]:
     """Which times have a known one close enough on both sides."""
     padded = np.r_[-np.inf, known, np.inf]
     before, after = padded[np.searchsorted(known, times, "right")], padded[np.searchsorted(known, times) + 1]

@@ -10,15 +10,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.interpolate import CubicSpline
 from scipy.optimize import linear_sum_assignment
 
+from apicopter.arrays import Doubles
 from spikesort.core.sorting import Sorting, Unit
 from spikesort.flight.comparison import Identity
 from spikesort.sorting.quality import AVERAGED
-
-Doubles = NDArray[np.float64]
 
 SHAPE_MS = np.arange(-1.0, 1.6, 0.025)
 # Another lobe of the same spike may have become the highest, and then marks its time.

@@ -13,15 +13,16 @@ from pathlib import Path
 import numpy as np
 from pyulog import ULog
 
+from apicopter.arrays import Doubles
 from apicopter.errors import InputError
 from apicopter.files.damage import is_our_bug
 from apicopter.files.inputs import label, open_input
 from apicopter.tables.settings import TableSettings
 from spikesort.core.track import Track
-from spikesort.io.logs.autopilot import FIX_3D, Floats, merge_since_boot, with_fix
+from spikesort.io.logs.autopilot import FIX_3D, merge_since_boot, with_fix
 from spikesort.io.registry import Format, signed
 
-Topic = dict[str, Floats]
+Topic = dict[str, Doubles]
 
 TOPICS = [
     "vehicle_gps_position",
@@ -105,14 +106,14 @@ def _is_cut(data: mmap.mmap) -> bool:
     return at != len(data)
 
 
-def _gps_place(gps: Topic) -> Floats:
+def _gps_place(gps: Topic) -> Doubles:
     """Up to PX4 1.14, positions were whole numbers of 1e-7 degrees and of millimetres."""
     if "latitude_deg" in gps:
         return np.c_[gps["latitude_deg"], gps["longitude_deg"], gps["altitude_msl_m"]]
     return np.c_[gps["lat"] / 1e7, gps["lon"] / 1e7, gps["alt"] / 1e3]
 
 
-def _attitudes(topic: Topic) -> Floats:
+def _attitudes(topic: Topic) -> Doubles:
     """Time, yaw, roll and pitch, from the quaternion that turns the body into north, east, down."""
     w, x, y, z = (topic[f"q[{index}]"] for index in range(4))
     yaw = np.arctan2(2 * (w * z + x * y), w * w + x * x - y * y - z * z)

@@ -6,14 +6,12 @@ import math
 from collections.abc import Iterable
 
 import numpy as np
-from numpy.typing import NDArray
 
+from apicopter.arrays import Doubles
 from spikesort.core.clock import Clock
 from spikesort.io.recordings.card.nmea import parse
 from spikesort.io.recordings.card.pulses import WANDER, count_seconds
 from spikesort.io.recordings.card.seconds import receiver_lead_s
-
-Floats = NDArray[np.float64]
 
 # Beyond the first and the last pulse, the rate is that of the nearest pulses, this many.
 END_PULSES = 8
@@ -31,7 +29,7 @@ NOTABLE_S = 1e-3
 
 
 def fit_clock(
-    edges: Floats,
+    edges: Doubles,
     sentences: Iterable[tuple[float, bytes]],
     autopilot_start_s: float | None,
     rate_hz: float,
@@ -66,7 +64,7 @@ def fit_clock(
     return Clock(knots_s * rate_hz, first + counts, "PPS", uncertainty_s), warnings
 
 
-def _to_both_ends(pulses_s: Floats, numbers: Floats, end_s: float) -> tuple[Floats, Floats]:
+def _to_both_ends(pulses_s: Doubles, numbers: Doubles, end_s: float) -> tuple[Doubles, Doubles]:
     def beyond(near: slice, anchor: int, to_s: float) -> float:
         slope = np.ptp(numbers[near]) / np.ptp(pulses_s[near])
         return float(numbers[anchor] + slope * (to_s - pulses_s[anchor]))
@@ -76,7 +74,7 @@ def _to_both_ends(pulses_s: Floats, numbers: Floats, end_s: float) -> tuple[Floa
     return np.r_[first_s, pulses_s, last_s], np.r_[first, numbers, last]
 
 
-def _uncertainty_s(pulses_s: Floats, end_s: float) -> float:
+def _uncertainty_s(pulses_s: Doubles, end_s: float) -> float:
     """At the worst sample: in the middle of the longest wait, or at an end."""
     wait_s, tail_s = np.diff(pulses_s).max(), max(pulses_s[0], end_s - pulses_s[-1], 0)
     between_s = min(DRIFT_PER_S * wait_s**2 / 8, WANDER * wait_s / 2)

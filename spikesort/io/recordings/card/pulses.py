@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from apicopter.arrays import Doubles
 
 # Cheap crystals are sold to 50 ppm, and add as much again with temperature and age.
 MAX_CRYSTAL_ERROR = 300e-6
@@ -15,7 +15,7 @@ WANDER, JITTER_S = 30e-6, 5e-6
 WITNESSES, WITHIN_S = 2, 5
 
 
-def count_seconds(edges_s: Floats) -> tuple[Floats, Floats]:
+def count_seconds(edges_s: Doubles) -> tuple[Doubles, Doubles]:
     """The true pulses among edges timed by the board's crystal, if any, and their numbers from 0."""
     edges_s = np.unique(edges_s)
     steps = np.r_[-WITHIN_S:0, 1 : WITHIN_S + 1]
@@ -42,7 +42,7 @@ def count_seconds(edges_s: Floats) -> tuple[Floats, Floats]:
     return pulses_s, numbers
 
 
-def _miss_s(edges_s: Floats, steps_s: NDArray[np.number]) -> Floats:
+def _miss_s(edges_s: Doubles, steps_s: NDArray[np.number]) -> Doubles:
     """For each edge and step, how much later than that step away the nearest edge lies."""
     wanted_s = edges_s[:, None] + steps_s
     return edges_s[np.searchsorted((edges_s[1:] + edges_s[:-1]) / 2, wanted_s)] - wanted_s

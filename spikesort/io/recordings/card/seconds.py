@@ -7,11 +7,9 @@ from datetime import date
 from statistics import mode
 
 import numpy as np
-from numpy.typing import NDArray
 
+from apicopter.arrays import Doubles
 from spikesort.io.recordings.card.nmea import Fix
-
-Floats = NDArray[np.float64]
 
 DAY_S = 86_400
 UNIX_DAY = date(1970, 1, 1)
@@ -26,7 +24,7 @@ LEAST_FIXES = 3
 DISTRUSTED = 0.02
 
 
-def receiver_lead_s(arrivals_s: Floats, fixes: Sequence[Fix]) -> tuple[float | None, list[str]]:
+def receiver_lead_s(arrivals_s: Doubles, fixes: Sequence[Fix]) -> tuple[float | None, list[str]]:
     """Unix time less the time of `arrivals_s`, too small by the quickest sentences' delay; and warnings."""
     dated = np.array([fix.day is not None for fix in fixes], bool)
     if dated.sum() < LEAST_FIXES:
@@ -60,7 +58,7 @@ def receiver_lead_s(arrivals_s: Floats, fixes: Sequence[Fix]) -> tuple[float | N
     return mode(days) * DAY_S + float(np.quantile(leads_s[trusted], 1 - DISTRUSTED, method="lower")), warnings
 
 
-def _last_jump(stamps_s: Floats, leads_s: Floats) -> tuple[int, float] | None:
+def _last_jump(stamps_s: Doubles, leads_s: Doubles) -> tuple[int, float] | None:
     """Late sentences lower the lead too, but their times keep rising. After a jump back, a time repeats."""
     suspects = 1 + np.flatnonzero((np.diff(stamps_s) <= 0) | (np.abs(np.diff(leads_s)) > MAX_DELAY_S))
     for at in suspects[suspects <= len(leads_s) - LEAST_FIXES][::-1].tolist():

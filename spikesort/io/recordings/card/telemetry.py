@@ -7,12 +7,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
+from apicopter.arrays import Doubles
 from spikesort.io.logs.autopilot import PLAUSIBLE_UNIX_S, REBOOT_S, with_fix
 from spikesort.io.recordings.card.pulses import MAX_CRYSTAL_ERROR
-
-Floats = NDArray[np.float64]
 
 CLOCK, FIX, ATTITUDE, POSITION, MISSION_CURRENT, ITEM_REACHED = 2, 24, 30, 33, 42, 46
 # The first fields of each message in wire order, from MAVLink's common.xml. pymavlink would take seconds.
@@ -34,9 +32,9 @@ WINDOW_S = 5.0
 class Telemetry:
     """Rows that start with a time in seconds of the sample clock."""
 
-    positions: Floats
+    positions: Doubles
     """Then latitude, longitude and height."""
-    attitudes: Floats
+    attitudes: Doubles
     """Then yaw, roll and pitch in degrees."""
     progress: list[tuple[float, str]]
     start_s: float | None
@@ -72,7 +70,7 @@ def read_telemetry(frames: Iterable[tuple[float, bytes]], rate_hz: float) -> Tel
 
 def _decode(
     frames: Iterable[tuple[float, bytes]], rate_hz: float
-) -> tuple[dict[int, Floats], dict[int, np.ndarray]]:
+) -> tuple[dict[int, Doubles], dict[int, np.ndarray]]:
     samples: dict[int, list[float]] = defaultdict(list)
     payloads: dict[int, bytearray] = defaultdict(bytearray)
     sizes = {kind: layout.itemsize for kind, layout in _TYPES.items()}
@@ -89,7 +87,7 @@ def _decode(
     )
 
 
-def _measured_s(arrivals_s: Floats, boot_s: Floats) -> Floats:
+def _measured_s(arrivals_s: Doubles, boot_s: Doubles) -> Doubles:
     """Put the autopilot's clock on ours, anew after each of its restarts."""
     measured_s = np.empty_like(arrivals_s)
     order = np.argsort(arrivals_s, kind="stable")
@@ -100,7 +98,7 @@ def _measured_s(arrivals_s: Floats, boot_s: Floats) -> Floats:
     return measured_s
 
 
-def _floor(times_s: Floats, leads_s: Floats) -> Floats:
+def _floor(times_s: Doubles, leads_s: Doubles) -> Doubles:
     """The line closest below all points. Delays only ever add, so it runs through the quickest messages."""
     windows = (times_s - times_s.min()) // WINDOW_S
     order = np.lexsort((leads_s, windows))

@@ -6,11 +6,9 @@ import re
 from math import nan
 
 import numpy as np
-from numpy.typing import NDArray
 
+from apicopter.arrays import Doubles
 from spikesort.core.track import Track
-
-Doubles = NDArray[np.float64]
 
 # Columns count from DatCon's first, the tick, which is the file's column 13.
 LEADING_CELLS = 11

@@ -6,10 +6,8 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
-from numpy.typing import NDArray
 
-Doubles = NDArray[np.float64]
-Ints = NDArray[np.int64]
+from apicopter.arrays import Doubles, Ints
 
 # What the authors' analysis assumes. The timer gives 37,217.5 Hz, less what the card loses.
 FALLBACK_RATE_HZ = 36_000.0
