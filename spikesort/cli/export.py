@@ -10,7 +10,6 @@ import click
 from apicopter.cli.command import Command
 from apicopter.cli.options import PATH, chosen, flags_of
 from apicopter.cli.terminal import progress_bar, show_warnings
-from apicopter.errors import InputError, require_extra
 from spikesort.core.read_settings import ReadSettings
 from spikesort.io.export.settings import Metadata
 
@@ -33,28 +32,10 @@ def export(folder: Path, form: str, out: Path, raw: tuple[Path, ...], **values: 
     OUT is a folder that `sort` or `run` wrote. The flags that describe the experiment are for NWB. After
     curation, give the phy folder to `spikesort run`.
     """
-    from spikesort.io.export.source import open_source
-    from spikesort.io.results.stored import find_result
+    from spikesort.workflows.export import export_result
 
-    metadata = chosen(Metadata, values)
-    if form == "nwb":
-        require_extra("nwb", "pynwb")
-    elif metadata != Metadata():
-        raise InputError("phy has no place for the flags that describe the experiment: leave them out")
-    if not (result := find_result(folder)):
-        raise InputError(
-            f"{folder} has no summary.json of a result: give what `sort` or `run` wrote for one flight"
-        )
-    recording = open_source(result, raw) if raw else None
     with progress_bar() as progress:
-        if form == "nwb":
-            from spikesort.io.export.nwb import write_nwb
-
-            warnings = write_nwb(result, out, recording, metadata, progress)
-        else:
-            from spikesort.io.export.phy import write_phy
-
-            warnings = write_phy(result, out, recording, progress)
+        result, warnings = export_result(folder, form, out, raw, chosen(Metadata, values), progress)
     click.echo(f"{out}: {len(result.units)} units, {len(result.spikes['time_s'])} spikes")
     show_warnings(warnings)
 
@@ -68,13 +49,10 @@ def cancel(parts: tuple[Path, ...], out: Path, **values: Any) -> None:
 
     REC is as for `sort`. One wire is used up as the reference. Nothing is filtered.
     """
-    from spikesort.io.export.signal import write_float_wav
-    from spikesort.io.recordings.reader import open_recording
-    from spikesort.sorting.cancelled import cancel_noise
+    from spikesort.workflows.export import export_cancelled
 
-    cancelled = cancel_noise(open_recording(parts, chosen(ReadSettings, values)))
     with progress_bar() as progress:
-        warnings = write_float_wav(out, cancelled, progress)
+        cancelled, warnings = export_cancelled(parts, out, chosen(ReadSettings, values), progress)
     wires = ", ".join(map(str, cancelled.storage["wires"]))
     click.echo(f"{out}: {cancelled.duration_s:.1f} s of wire {wires}")
     show_warnings(warnings)

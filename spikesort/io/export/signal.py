@@ -63,7 +63,12 @@ def write_float_wav(path: Path, recording: Recording, progress: Progress) -> lis
         seal(draft)
     warnings = list(recording.warnings)
     if missing:
-        warnings.append(f"{missing / recording.rate_hz:.3f} s are missing or saturated, and written as 0.")
+        lost = (
+            f"{missing / recording.rate_hz:.3f} s"
+            if missing > recording.rate_hz / 1e3
+            else f"{missing} samples"
+        )
+        warnings.append(f"{lost} are missing or saturated, and written as 0.")
     if abs(recording.length / rate - recording.duration_s) > RATE_ERROR_S:
         warnings.append(
             f"The header says {rate} Hz. Tell the sorter the true rate, {recording.rate_hz!r} Hz."

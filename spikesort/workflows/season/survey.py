@@ -12,7 +12,7 @@ from functools import partial
 from pathlib import Path, PurePath
 
 from apicopter.errors import InputError
-from apicopter.files.output import REHEARSED, SIMULATED, SUMMARY, listed_outputs
+from apicopter.files.output import SIMULATED, SUMMARY, listed_outputs
 from apicopter.progress import Progress
 from apicopter.tables.settings import TableSettings
 from spikesort.core.read_settings import ReadSettings
@@ -20,7 +20,7 @@ from spikesort.io.logs.formats.table import NoLogError
 from spikesort.io.logs.reader import read_track
 from spikesort.io.recordings.card.choose import separate_recordings
 from spikesort.io.recordings.card.recognise import is_card
-from spikesort.io.recordings.card.trial import ABOUT, CARD_FOLDER
+from spikesort.io.recordings.card.trial import ABOUT, CARD_FOLDER, STATION_LOG
 from spikesort.io.recordings.reader import open_recording
 from spikesort.workflows.season.pairing import Source
 from spikesort.workflows.season.workers import attempt_all
@@ -80,7 +80,7 @@ def _groups(folder: Path, out: Path, whole: Survey) -> Iterator[list[Path]]:
     for root, folders, names in os.walk(folder, onerror=note):
         here = Path(root)
         if listed := listed_outputs(here):
-            data = (f"{SIMULATED}/", f"{CARD_FOLDER}/", *REHEARSED)
+            data = (f"{SIMULATED}/", f"{CARD_FOLDER}/", STATION_LOG)
             results |= {here / name for name in (*listed, SUMMARY) if not name.startswith(data)}
         folders[:] = sorted(name for name in folders if _counts(name) and (here / name).resolve() != out)
         paths = [here / name for name in sorted(names) if _counts(name) and here / name not in results]
