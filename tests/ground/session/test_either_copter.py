@@ -36,11 +36,11 @@ def swing_deg(flight, heading_deg):
     return off_deg[np.argmax(off_deg < 2) :].max()
 
 
-def test_a_fixed_heading_is_held_through_every_corner(either, record_property):
+def test_a_fixed_heading_is_held_through_every_corner(either):
     either.settings = replace(either.settings, heading_deg=90)
     either.fly()
     flight = either.follow(lambda: either.copter.guidance.finished, 200)
-    record_property("swing_deg", swing_deg(flight, 90))
+    print(f"The heading is off by up to {swing_deg(flight, 90):.1f} degrees.")
     assert swing_deg(flight, 90) < 5
     assert flight.speed_m_s.max() == pytest.approx(5.5, abs=0.5)
 
@@ -218,14 +218,14 @@ def test_the_values_that_are_refused_do_lose_the_copter(either):
 
 
 @pytest.mark.parametrize("heading_deg", [None, 200])
-def test_speed_and_heading_hold_when_the_pilot_switches_back_to_auto(either, heading_deg, record_property):
+def test_speed_and_heading_hold_when_the_pilot_switches_back_to_auto(either, heading_deg):
     either.settings = replace(either.settings, heading_deg=heading_deg)
     fly_to_full_speed(either)
     either.pilot.take_over()
     either.until(lambda: abs(either.copter.body.velocity) < 0.5)
     either.pilot.switch(Mode.AUTO)
     flight = either.follow(seconds(either, 20))
-    record_property("top_m_s", flight.speed_m_s.max())
+    print(f"The top speed is {flight.speed_m_s.max():.2f} m/s.")
     assert flight.speed_m_s.max() == pytest.approx(5.5, abs=0.5)
     assert heading_deg is None or swing_deg(flight, heading_deg) < 5
 
@@ -240,7 +240,7 @@ def test_hold_and_resume_get_through_a_radio_that_loses_a_tenth(either):
         assert either.copter.mode == Mode.AUTO
 
 
-def test_a_slow_radio_costs_its_delay_and_no_repeats(either, record_property):
+def test_a_slow_radio_costs_its_delay_and_no_repeats(either):
     radio, either.settings = either.copter.radio, replace(either.settings, rounds=3)
     radio.up.latency_s = radio.down.latency_s = 0.15
     either.hover()
@@ -251,7 +251,7 @@ def test_a_slow_radio_costs_its_delay_and_no_repeats(either, record_property):
         began_s = either.world.time_s
         either.wait(command())
         took_s[command.__name__] = either.world.time_s - began_s
-    record_property("took_s", took_s)
+    print("Seconds:", took_s)
     assert sent.count("MISSION_ITEM_INT") == len(either.session.route.items) + len(SITE.fence)
     # Item by item, the read-back alone would take 39 round trips of 0.4 s.
     assert took_s["start"] < 8
