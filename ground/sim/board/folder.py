@@ -71,6 +71,10 @@ class _File(io.FileIO):
         super().__init__(path, mode)
         self._slot = slot
 
+    def __del__(self) -> None:
+        """A board that loses power closes nothing, which is no leak to warn of."""
+        self.close()
+
     def write(self, data: Any) -> int:
         if not self._slot.write(lambda share: io.FileIO.write(self, data[: int(share * len(data))])):
             raise OSError(errno.EIO, "the card failed")
