@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Quality = Literal["good", "multi", "noise"]
+Kind = Literal["neuron", "muscle", "radio", "mains", "clock", "discharge", "background", "unknown"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -74,6 +75,11 @@ class Unit:
         Up to 100 snippets of single spikes from all over the recording, (spikes, samples, signals).
     injection
         How the sorter fared on copies of the unit's template that were added to the signal.
+    kind
+        What its events are: `neuron`, `muscle`, `radio`, `mains`, `clock` (other electronics), `discharge` or
+        `background`. It is `unknown` for spikes that were sorted elsewhere.
+    evidence
+        Why it is taken for that kind, as a clause in plain words.
 
     Examples
     --------
@@ -95,6 +101,8 @@ class Unit:
     waveform: NDArray[np.float32]
     examples: NDArray[np.float32]
     injection: Injection
+    kind: Kind = "unknown"
+    evidence: str = ""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

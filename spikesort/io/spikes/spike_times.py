@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, fields, replace
+from dataclasses import MISSING, dataclass, fields, replace
 from typing import Any
 
 import numpy as np
@@ -91,5 +91,5 @@ class SpikeTimes(Recording):
 
 
 def _empty(kind: type, **known: Any) -> Any:
-    """An instance with an empty array for each field that is not known."""
-    return kind(**{item.name: np.empty((0, 0)) for item in fields(kind)} | known)
+    """An instance with an empty array for each field that is not known and has no default."""
+    return kind(**{item.name: np.empty((0, 0)) for item in fields(kind) if item.default is MISSING} | known)
