@@ -12,9 +12,10 @@ from apicopter.progress import Progress, silent
 from spikesort.bench.settings import BenchSettings
 from spikesort.core.recording import Recording
 from spikesort.simulate.flight import STRETCH_STEPS
+from spikesort.simulate.recorder import RAILS
 from spikesort.simulate.route import STEP_S, fly
 from spikesort.simulate.scenario import DEMO_NEURONS, NOISE_COUNTS, Interference, Scenario
-from spikesort.simulate.stream import RAILS, MotorNoise, Rig
+from spikesort.simulate.stream import MotorNoise, Rig
 
 RATE_HZ = 48_000  # every sound card plays this without resampling
 FULL_SCALE_V = 2**0.5  # the peak of a sine of 1 V rms

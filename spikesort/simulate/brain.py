@@ -9,13 +9,16 @@ from apicopter.arrays import Doubles
 from apicopter.errors import InputError
 from spikesort.simulate.firing import Firing
 from spikesort.simulate.scenario import NOISE_COUNTS, Neuron, Scenario
-from spikesort.simulate.signals import Filter, Overlay, Stretch, amplifier, noise_gain
+from spikesort.simulate.signals import Filter, Jumps, Overlay, Stretch, amplifier, noise_gain
 
 # A spike's waveform lasts this many of its widths, and its main peak comes this many after its start.
 SPAN_WIDTHS, PEAK_WIDTHS = 10.0, 3.0
 # Distant cells: the sum of their rates, and the band of their spikes, which the tissue has smoothed.
 DISTANT_HZ = 3000.0
 DISTANT_BAND_HZ = (400.0, 1800.0)
+# A spike's amplitude falls roughly with the distance from its cell, so a slip of a few micrometres changes
+# it by some tens of per cent. These relative standard deviations of amplitude and width are estimates.
+SLIP_SIZE, SLIP_WIDTH = 0.15, 0.04
 
 
 def waveform(neuron: Neuron, since_start_s: Doubles) -> Doubles:
@@ -36,7 +39,9 @@ def visible_share(shares: Doubles) -> float:
 class Cell:
     """A neuron near the wires."""
 
-    def __init__(self, rng: np.random.Generator, neuron: Neuron, wires: int, sampling_rate_hz: float) -> None:
+    def __init__(self, rng: np.random.Generator, neuron: Neuron, scenario: Scenario) -> None:
+        wires, sampling_rate_hz = scenario.wires, scenario.rate_hz
+        self.slips = Jumps(rng.spawn(1)[0], scenario.faults.slips_s, 2)
         self.neuron, self.firing = neuron, Firing(rng, neuron)
         self.span = int(SPAN_WIDTHS * neuron.width_ms / 1000 * sampling_rate_hz)
         shares = np.array((*neuron.shares, *[0.0] * wires)[:wires], float)
@@ -51,17 +56,19 @@ class Cell:
         self.peak_delay_s = float(amplified.argmax()) / fine / sampling_rate_hz
         self.counts = shares * neuron.snr * NOISE_COUNTS / visible_share(shares) / amplified.max()
         self.pending_s = np.zeros(0)
+        self.span = int(self.span * (1 + neuron.burst_widen))
 
     def advance(self, stretch: Stretch) -> tuple[list[tuple[int, Doubles]], Doubles]:
         """The waveforms that start in the stretch, and the times of the peaks that fall into it."""
-        starts_s, sizes = self.firing.advance(stretch)
+        starts_s, sizes, widths = self.firing.advance_in_full(stretch)
+        slipped = self.slips(starts_s)
+        sizes, widths = sizes * (1 + SLIP_SIZE * slipped[0]), widths * (1 + SLIP_WIDTH * slipped[1])
         starts = starts_s * stretch.sampling_rate_hz - stretch.first_frame
         firsts = np.clip(np.ceil(starts), 0, None).astype(int)
-        shapes = waveform(
-            self.neuron, ((firsts - starts)[:, None] + np.arange(self.span)) / stretch.sampling_rate_hz
-        )
+        since_start_s = ((firsts - starts)[:, None] + np.arange(self.span)) / stretch.sampling_rate_hz
+        shapes = waveform(self.neuron, since_start_s / widths[:, None])
         spikes = (shapes * sizes[:, None])[:, None, :] * self.counts[:, None]
-        peaks_s = np.concatenate([self.pending_s, starts_s + self.peak_delay_s])
+        peaks_s = np.concatenate([self.pending_s, starts_s + self.peak_delay_s * widths])
         due = peaks_s < stretch.knots_s[-1]
         self.pending_s = peaks_s[~due]
         return list(zip(firsts, spikes, strict=True)), peaks_s[due]
@@ -72,7 +79,7 @@ class Brain:
         wires, sampling_rate_hz = scenario.wires, scenario.rate_hz
         self.thermal_rng, self.chance_rng, self.size_rng, *cell_rngs = rng.spawn(3 + len(scenario.neurons))
         self.cells = [
-            Cell(cell_rng, neuron, wires, sampling_rate_hz)
+            Cell(cell_rng, neuron, scenario)
             for cell_rng, neuron in zip(cell_rngs, scenario.neurons, strict=True)
         ]
         self.wires = wires

@@ -27,9 +27,13 @@ class Firing:
 
     def advance(self, stretch: Stretch) -> tuple[Doubles, Doubles]:
         """The start of each spike in the stretch, and its size relative to the usual one."""
+        return self.advance_in_full(stretch)[:2]
+
+    def advance_in_full(self, stretch: Stretch) -> tuple[Doubles, Doubles, Doubles]:
+        """The same, and each spike's width relative to the usual one."""
         neuron, knots_s = self.neuron, stretch.knots_s
         summed = np.concatenate([[0], np.cumsum(self._hazard_hz(stretch) * np.diff(knots_s))])
-        times_s, sizes = [], []
+        times_s, sizes, widths = [], [], []
         while self.ready_s < knots_s[-1]:
             time_s = self.ready_s
             if not self.in_burst:
@@ -39,10 +43,13 @@ class Firing:
                     break
                 time_s = float(np.interp(target, summed, knots_s))
             times_s.append(time_s)
-            shrunk = 1 - neuron.burst_shrink * (1 - 0.4**self.in_burst)
+            # Sodium channels inactivate through a burst, so its spikes get smaller and slower.
+            inactivated = 1 - 0.4**self.in_burst
+            shrunk = 1 - neuron.burst_shrink * inactivated
+            widths.append(1 + neuron.burst_widen * inactivated)
             sizes.append(shrunk * (1 + neuron.size_jitter * self.rng.standard_normal()))
             self._recover(time_s)
-        return np.array(times_s), np.array(sizes) * self._slow_size(np.array(times_s))
+        return np.array(times_s), np.array(sizes) * self._slow_size(np.array(times_s)), np.array(widths)
 
     def _recover(self, time_s: float) -> None:
         self.ready_s = time_s + self.neuron.refractory_ms / 1000

@@ -10,7 +10,8 @@ from spikesort.simulate.scenario import FULL_TURN_DEG_S, HOVER_THROTTLE
 from spikesort.simulate.signals import USABLE_BAND, Filter, Stretch, Wander, amplifier, noise_gain
 
 # A 14-pole motor with a 13-inch propeller hovers near 4400 rpm, with 7 electrical cycles a revolution.
-HOVER_ELECTRICAL_HZ = 4400 / 60 * 7
+HOVER_ROTOR_HZ = 4400 / 60
+HOVER_ELECTRICAL_HZ = HOVER_ROTOR_HZ * 7
 # Six-step drive gives currents with harmonics 6k ± 1, and a supply ripple at 6k.
 HARMONICS = (1, 5, 6, 7, 11, 12, 13, 17, 18, 19)
 # To yaw, one diagonal pair of motors speeds up and the other slows down, by this share in a full turn.
@@ -52,15 +53,19 @@ class Motors:
         angles = np.outer(np.arange(TABLE_SIZE) * (2 * np.pi / TABLE_SIZE), orders)
         return np.sin(angles + rng.uniform(0, 2 * np.pi, len(orders))) @ sizes
 
+    def speeds(self, stretch: Stretch) -> Doubles:
+        """Each motor's speed over its speed in hover, (4, knots)."""
+        turn = np.clip(stretch.turn_deg_s / FULL_TURN_DEG_S, -2, 2)
+        # Thrust, and with it the current, goes with the square of the speed.
+        speeds = np.sqrt(stretch.throttle / HOVER_THROTTLE) * (1 + np.outer(SPIN, YAW_SPLIT * turn))
+        return np.asarray(speeds * [1 + SPEED_WANDER * wander(stretch.knots_s) for wander in self.wanders])
+
     def advance(self, stretch: Stretch) -> Doubles:
         """The field of each motor, then the switching noise: (5, frames)."""
         load = stretch.throttle / HOVER_THROTTLE
         turn = np.clip(stretch.turn_deg_s / FULL_TURN_DEG_S, -2, 2)
         fields = np.empty((len(SPIN) + 1, stretch.frames))
-        for motor, spin in enumerate(SPIN):
-            # Thrust, and with it the current, goes with the square of the speed.
-            speed = np.sqrt(load) * (1 + spin * YAW_SPLIT * turn)
-            speed *= 1 + SPEED_WANDER * self.wanders[motor](stretch.knots_s)
+        for motor, speed in enumerate(self.speeds(stretch)):
             steps = stretch.per_frame(speed * (HOVER_ELECTRICAL_HZ * CYCLE / self.sampling_rate_hz))
             phase = (self.phases[motor] + np.cumsum(steps.astype(np.int64))) & (CYCLE - 1)
             self.phases[motor] = phase[-1]

@@ -5,9 +5,11 @@ from __future__ import annotations
 import numpy as np
 
 from apicopter.arrays import Doubles
+from spikesort.simulate.leads import Leads
 from spikesort.simulate.motors import SPIN, Motors
-from spikesort.simulate.scenario import FULL_TURN_DEG_S, NOISE_COUNTS, Interference
+from spikesort.simulate.scenario import FULL_TURN_DEG_S, NO_FAULTS, NOISE_COUNTS, Faults, Interference
 from spikesort.simulate.signals import Filter, Overlay, Stretch, Wander, amplifier, noise_gain
+from spikesort.simulate.switching import Switching
 
 # A wire of 300 kΩ into 100 pF of cable and input has its corner near here.
 ELECTRODE_CORNER_HZ = 5000.0
@@ -32,11 +34,13 @@ class Electrode:
         self.once, self.twice = Filter(response), Filter(response)
         self.gain_wander, self.corner_wander = Wander(rng, 100, 900), Wander(rng, 100, 900)
 
-    def __call__(self, field: Doubles, stretch: Stretch) -> Doubles:
+    def __call__(self, field: Doubles, stretch: Stretch, moved: Doubles) -> Doubles:
+        """`moved` holds the shares by which the lead's motion changes the gain and the corner."""
         passed = self.once(field)
         # To first order, moving the corner of a low-pass H by a share d adds d H (1 - H).
-        shift = stretch.per_frame(self.drift * self.corner_wander(stretch.knots_s))
+        shift = stretch.per_frame(self.drift * self.corner_wander(stretch.knots_s)) + moved[1]
         passed += shift * (passed - self.twice(passed))
+        passed *= 1 + moved[0]
         return passed * stretch.per_frame(self.gain * (1 + self.drift * self.gain_wander(stretch.knots_s)))
 
 
@@ -68,9 +72,14 @@ class Pickup:
     """All that the running copter adds to the wires, after the amplifier, in converter counts."""
 
     def __init__(
-        self, rng: np.random.Generator, noise: Interference, wires: int, sampling_rate_hz: float
+        self,
+        rng: np.random.Generator,
+        noise: Interference,
+        wires: int,
+        sampling_rate_hz: float,
+        faults: Faults = NO_FAULTS,
     ) -> None:
-        motor_rng, discharge_rng, self.vibration_rng = rng.spawn(3)
+        motor_rng, discharge_rng, self.turn_rng, lead_rng, switching_rng = rng.spawn(5)
         self.noise, self.wires = noise, wires
         self.size = noise.level * TYPICAL_SPIKE_COUNTS / PEAK_SIGMA
         self.motors = Motors(motor_rng, sampling_rate_hz, low_pass(ELECTRODE_CORNER_HZ, sampling_rate_hz))
@@ -85,18 +94,29 @@ class Pickup:
         self.discharges = Discharges(discharge_rng, noise.discharges_hz, wires, sampling_rate_hz)
         self.amplifier = Filter(amplifier(sampling_rate_hz), wires)
         self.white_size = NOISE_COUNTS / noise_gain(amplifier(sampling_rate_hz))
+        self.leads = Leads(lead_rng, faults, wires)
+        self.switching = None
+        if faults.switching:
+            sizes = faults.switching * TYPICAL_SPIKE_COUNTS * gains
+            self.switching = Switching(
+                switching_rng, faults.switching_hz, sizes, corners_hz, sampling_rate_hz
+            )
 
     def advance(self, stretch: Stretch) -> Doubles:
         """(wires, frames)."""
         fields = np.einsum("ws,sf->wf", self.paths, self.motors.advance(stretch))
-        total = self.discharges.advance(stretch) + self._vibration(stretch)
+        total = self.discharges.advance(stretch) + self._turn_noise(stretch)
+        moved = self.leads.advance(stretch, self.motors)
         for wire, electrode in enumerate(self.electrodes):
-            total[wire] += electrode(fields[wire], stretch)
-        return self.amplifier(total)
+            total[wire] += electrode(fields[wire], stretch, moved[:, wire])
+        total = self.amplifier(total)
+        if self.switching:
+            total += self.switching.advance(stretch, self.motors) * (1 + moved[0])
+        return total
 
-    def _vibration(self, stretch: Stretch) -> Doubles:
+    def _turn_noise(self, stretch: Stretch) -> Doubles:
         """Noise of each wire's own, which brings its total to the stated rise."""
         turn = np.minimum(np.abs(stretch.turn_deg_s) / FULL_TURN_DEG_S, 2) * (stretch.throttle > 0)
         size = self.white_size * np.sqrt((1 + self.noise.turn_rise * turn) ** 2 - 1)
-        white = self.vibration_rng.standard_normal((stretch.frames, self.wires), np.float32)
+        white = self.turn_rng.standard_normal((stretch.frames, self.wires), np.float32)
         return white.T * stretch.per_frame(size)

@@ -59,6 +59,8 @@ class Neuron:
         The chance that a spike is followed by another within a few milliseconds.
     burst_shrink
         The share of their amplitude that the late spikes of a burst lose.
+    burst_widen
+        The share by which they grow wider.
     size_jitter
         Relative standard deviation of amplitude from spike to spike.
     size_drift
@@ -85,6 +87,7 @@ class Neuron:
     light_gain: float = 1.5
     burstiness: float = 0.0
     burst_shrink: float = 0.33
+    burst_widen: float = 0.0
     size_jitter: float = 0.03
     size_drift: float = 0.03
     fade_s: tuple[float, float] | None = None
@@ -93,7 +96,7 @@ class Neuron:
         require(self, snr=(0, 1000), width_ms=(0.1, 1), lead=(0, 1), rebound=(0, 1), rate_hz=(0, 200))
         require(self, rate_wander=(0, 2), refractory_ms=(0.1, 100), turn_gain=(-1, 50))
         require(self, turn_latency_s=(0, 10), burstiness=(0, 0.9), burst_shrink=(0, 1))
-        require(self, size_jitter=(0, 0.5), size_drift=(0, 0.5), light_gain=(-1, 50))
+        require(self, size_jitter=(0, 0.5), size_drift=(0, 0.5), light_gain=(-1, 50), burst_widen=(0, 1))
         if self.sign not in (-1, 1):
             raise InputError(f"sign is {self.sign!r}: use -1 or 1")
         if self.fade_s is not None and not self.fade_s[0] < self.fade_s[1]:
@@ -144,6 +147,62 @@ class Interference:
         require(self, leak=(0, 1), turn_rise=(0, 20), discharges_hz=(0, 100))
 
 
+@dataclass(frozen=True, kw_only=True)
+class Faults:
+    """What can be wrong with a real rig. All are off by default.
+
+    Switching one on changes nothing else in the flight: the same seed gives the same spike times and noise.
+
+    Parameters
+    ----------
+    vibration
+        The rotors shake the leads, once and twice a revolution. This is the relative standard deviation of
+        the ratio of two wires' motor noise, in hover.
+    sway
+        The same for the arm that holds the bee, which swings at about 9 Hz.
+    distortion
+        The share by which an amplifier compresses a signal at full scale. The wires' amplifiers differ.
+    switching
+        The amplitude of each motor controller's PWM at the electrodes, over a spike of SNR 10. What the
+        amplifier passes of it is sampled with no further filter, and aliases.
+    switching_hz
+        The controllers' PWM frequency.
+    converter_bits
+        Below 16, the converter is a microcontroller's, with uneven steps. The counts keep their scale.
+    muscle
+        The peak of a typical muscle potential over the noise level, as a neuron's `snr`.
+    radio
+        The same for the step that the start or the end of a telemetry packet leaves.
+    slips_s
+        The times at which the electrode slips. Each slip changes the wires' match, and the amplitude and
+        width of every neuron's spikes.
+
+    Examples
+    --------
+    >>> shaky = Scenario(faults=Faults(vibration=0.01, radio=12))
+    """
+
+    vibration: float = 0.0
+    sway: float = 0.0
+    distortion: float = 0.0
+    switching: float = 0.0
+    switching_hz: float = 16_000.0
+    converter_bits: int = 16
+    muscle: float = 0.0
+    radio: float = 0.0
+    slips_s: tuple[float, ...] = ()
+
+    def __post_init__(self) -> None:
+        require(self, vibration=(0, 0.2), sway=(0, 0.2), distortion=(0, 0.3), switching=(0, 1000))
+        require(self, switching_hz=(4000, 100_000), muscle=(0, 1000), radio=(0, 1000))
+        if self.converter_bits not in range(8, 17):
+            raise InputError(f"converter_bits is {self.converter_bits!r}: use a whole number from 8 to 16")
+        if not all(time_s >= 0 for time_s in self.slips_s):
+            raise InputError(f"slips_s is {self.slips_s!r}: give times from the recording's start")
+
+
+NO_FAULTS = Faults()
+
 DEMO_NEURONS = (
     Neuron(snr=14, width_ms=0.32, rate_hz=9, turn_gain=2.0),
     Neuron(snr=10, width_ms=0.42, lead=0.0, rebound=0.2, shares=(0.25, 1.0, 0.1, 0.6), rate_hz=12),
@@ -161,6 +220,8 @@ class Scenario:
         The cells near the wires.
     motors
         Their noise. None is a recording with the motors off.
+    faults
+        What is wrong with the rig.
     wires
         The number of channels, from 1 to 4.
     rate_hz
@@ -185,6 +246,7 @@ class Scenario:
 
     neurons: tuple[Neuron, ...] = DEMO_NEURONS
     motors: Interference | None = Interference()
+    faults: Faults = NO_FAULTS
     wires: int = 2
     rate_hz: float = 30_000.0
     background: float = 0.3

@@ -36,6 +36,11 @@ class Stretch:
     def frames(self) -> int:
         return int(self.counts.sum())
 
+    @cached_property
+    def time_s(self) -> Doubles:
+        """The time of each frame."""
+        return (self.first_frame + np.arange(self.frames, dtype=float)) / self.sampling_rate_hz
+
     def per_frame(self, at_knots: Doubles) -> Doubles:
         """Interpolate values at the knots to every frame."""
         return np.interp(*self._frames_and_edges, at_knots)
@@ -80,6 +85,32 @@ class Wander:
         return waves.sum(axis=-1) * np.sqrt(2 / len(self.speeds))
 
 
+class Jumps:
+    """Random values with standard deviation 1, which are 0 at first and are drawn anew at the given times."""
+
+    def __init__(self, rng: np.random.Generator, times_s: tuple[float, ...], rows: int) -> None:
+        self.times_s = np.sort(times_s)
+        self.values = np.sqrt(3) * rng.uniform(-1, 1, (rows, len(times_s) + 1))
+        self.values[:, 0] = 0
+
+    def __call__(self, time_s: Doubles) -> Doubles:
+        """(rows, times)."""
+        return self.values[:, np.searchsorted(self.times_s, time_s)]
+
+
+class Oscillator:
+    """Sums a frequency that changes into a phase."""
+
+    def __init__(self, rng: np.random.Generator) -> None:
+        self.cycles = rng.random()
+
+    def advance(self, stretch: Stretch, at_knots_hz: Doubles) -> Doubles:
+        """The phase at each frame, in radians."""
+        cycles = self.cycles + np.cumsum(stretch.per_frame(at_knots_hz / stretch.sampling_rate_hz))
+        self.cycles = cycles[-1] % 1
+        return 2 * np.pi * cycles
+
+
 class Filter:
     """Second-order sections, run along the last axis."""
 
@@ -99,8 +130,12 @@ class Filter:
 def amplifier(sampling_rate_hz: float) -> Doubles:
     """A coupling capacitor and an active low-pass, as second-order sections."""
     coupling = signal.butter(1, AMPLIFIER_HZ[0], "highpass", fs=sampling_rate_hz, output="sos")
-    top_hz = min(AMPLIFIER_HZ[1], USABLE_BAND * sampling_rate_hz)
-    return np.vstack([coupling, signal.butter(2, top_hz, fs=sampling_rate_hz, output="sos")])
+    low_pass = signal.butter(2, amplifier_top_hz(sampling_rate_hz), fs=sampling_rate_hz, output="sos")
+    return np.vstack([coupling, low_pass])
+
+
+def amplifier_top_hz(sampling_rate_hz: float) -> float:
+    return min(AMPLIFIER_HZ[1], USABLE_BAND * sampling_rate_hz)
 
 
 def noise_gain(*stages: Doubles) -> float:

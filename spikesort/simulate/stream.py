@@ -10,26 +10,29 @@ from numpy.typing import ArrayLike, NDArray
 
 from apicopter.arrays import Doubles
 from spikesort.simulate.brain import Brain
+from spikesort.simulate.impostors import Muscles, Radio
 from spikesort.simulate.pickup import TYPICAL_SPIKE_COUNTS, Pickup
+from spikesort.simulate.recorder import Recorder
 from spikesort.simulate.scenario import Interference, Scenario
 from spikesort.simulate.signals import Clock
-
-# Where the amplifier's output rests on each wire, relative to the converter's middle, is within this.
-OFFSET_COUNTS = 200.0
-RAILS = np.iinfo(np.int16)
 
 
 class Rig:
     """A bee on a copter, as its recorder sees it. The scenario's route and duration play no part."""
 
     def __init__(self, scenario: Scenario, *, seed: int = 0, step_s: float = 0.01) -> None:
-        brain_rng, pickup_rng, rng = np.random.default_rng(seed).spawn(3)
+        brain_rng, pickup_rng, recorder_rng, muscle_rng, radio_rng = np.random.default_rng(seed).spawn(5)
         self._clock = Clock(scenario.rate_hz, step_s)
         self._brain = Brain(brain_rng, scenario)
         self._pickup = scenario.motors and Pickup(
-            pickup_rng, scenario.motors, scenario.wires, scenario.rate_hz
+            pickup_rng, scenario.motors, scenario.wires, scenario.rate_hz, scenario.faults
         )
-        self._offsets = rng.uniform(-OFFSET_COUNTS, OFFSET_COUNTS, (scenario.wires, 1))
+        self._impostors: list[Muscles | Radio] = []
+        if scenario.faults.muscle:
+            self._impostors.append(Muscles(muscle_rng, scenario))
+        if scenario.faults.radio:
+            self._impostors.append(Radio(radio_rng, scenario))
+        self._recorder = Recorder(recorder_rng, scenario.faults, scenario.wires)
 
     def advance(
         self, turn_deg_s: ArrayLike, throttle: ArrayLike, light: bool = False
@@ -43,8 +46,9 @@ class Rig:
         wires, spikes_s = self._brain.advance(stretch)
         if self._pickup:
             wires += self._pickup.advance(stretch)
-        counts = np.clip(np.rint(wires + self._offsets), RAILS.min, RAILS.max)
-        return counts.T.astype(np.int16, order="C"), spikes_s
+        for impostor in self._impostors:
+            wires += impostor.advance(stretch)
+        return self._recorder(wires), spikes_s
 
 
 class MotorNoise:
