@@ -44,7 +44,9 @@ class Match:
     distortion: Distortion | None = None
     modulation: Modulation | None = None
 
-    def predict(self, pair: Singles, missing: Flags, sampling_rate_hz: float) -> tuple[Basis, Singles, Singles]:
+    def predict(
+        self, pair: Singles, missing: Flags, sampling_rate_hz: float
+    ) -> tuple[Basis, Singles, Singles]:
         """From the reference and the wire: the basis, the usual filter's prediction, and its error."""
         reference, target = pair
         if self.distortion:

@@ -144,9 +144,9 @@ def refit(basis: Basis, predicted: Singles, error: Singles, block: int, hold: fl
     # Spikes and discharges are clipped. They stand out only once the drift of the gain is set aside.
     drifted *= share_of(drifted, errors)
     rest = errors - drifted
-    limit = OUTLIER_SIGMA * level(rest)[:, None]
-    errors = np.clip(rest, -limit, limit, out=rest) + drifted
-    of_error = bands.spectra(errors)
+    sigma = level(rest)
+    np.clip(rest, -OUTLIER_SIGMA * sigma[:, None], OUTLIER_SIGMA * sigma[:, None], out=rest)
+    of_error = bands.spectra(rest + drifted)
     of_reference = bands.spectra(basis.differences(basis.reference, block))
     power, before = band_power(of_reference), band_power(of_error) + 1e-30
     cross = np.einsum("ijk,ijk->ij", of_reference, of_error.conj())
@@ -164,9 +164,12 @@ def refit(basis: Basis, predicted: Singles, error: Singles, block: int, hold: fl
         # The sums are single floats, so a smaller remainder is only rounding.
         left = np.maximum(left, 1e-6 * before)
     counts = np.add.reduceat(basis.usable.view(np.uint8), np.arange(0, len(error), block), dtype=np.int32)
-    fitted, sigma = counts >= 10 * TERMS, level(errors) * np.sqrt(left.sum(axis=1) / before.sum(axis=1))
-    inside = left[:, bands.inside] / bands.emphasis[bands.inside]
-    return Refit(change, inside, fitted * loudness / np.maximum(sigma, 1e-9), fitted)
+    fitted = counts >= 10 * TERMS
+    # By Parseval's theorem, this is the share of the rest that the other terms leave.
+    rest *= bands.taper
+    kept = left.sum(axis=1) / (np.einsum("ij,ij->i", rest, rest) * bands.frame / 2 + 1e-30)
+    reduction = fitted * loudness / np.maximum(sigma * np.sqrt(kept), 1e-9)
+    return Refit(change, left[:, bands.inside] / bands.emphasis[bands.inside], reduction, fitted)
 
 
 def share_of(source: Singles, blocks: Singles) -> Singles:
