@@ -111,6 +111,7 @@ nav:
   - Methods:
       - Analysis:
           - methods/sorting.md
+          - methods/diagnosis.md
           - methods/turns.md
           - methods/drivers.md
           - methods/eye.md

@@ -46,5 +46,6 @@ def show_outcome(bee: Result | Bee, out: Path) -> None:
     for number, (name, result) in enumerate(zip(bee.names, bee.results, strict=True), 1):
         click.echo(f"Flight {number}, {name}: ", nl=False)
         terminal.show_units(result)
+        terminal.show_diagnosis(result)
     show_warnings(bee.warnings)
     click.echo(f"Report: {out / REPORT}")

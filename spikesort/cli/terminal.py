@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 def show_result(result: Result, report: Path) -> None:
     show_units(result)
+    show_diagnosis(result)
     show_warnings(result.warnings)
     click.echo(f"Report: {report}")
 
@@ -40,6 +41,15 @@ def show_units(result: Result) -> None:
         drive = result.flight.drivers.units[unit.id] if result.flight and result.flight.drivers else None
         if drive and (drive.drivers or drive.candidates):
             click.echo(f"    {drive.reason}")
+
+
+def show_diagnosis(result: Result) -> None:
+    from spikesort.report.verdict import diagnosis_line  # here, so that --help loads no numeric library
+
+    if diagnosis := result.sorting.diagnosis:
+        click.echo(diagnosis_line(diagnosis))
+        for finding in diagnosis.findings:
+            click.echo(f"  {finding.fault}: {finding.evidence}\n    Before the next flight: {finding.remedy}")
 
 
 def show_scores(scores: Iterable[Score]) -> None:

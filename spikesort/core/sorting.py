@@ -8,6 +8,8 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from spikesort.core.diagnosis import Diagnosis
+
 Quality = Literal["good", "multi", "noise"]
 Kind = Literal["neuron", "muscle", "radio", "mains", "clock", "discharge", "background", "unknown"]
 
@@ -159,6 +161,8 @@ class Sorting:
         False for spikes that were sorted elsewhere. Whatever needs the signal is then empty or NaN.
     wires
         The channel behind each signal, and last the one that was subtracted from them, if any was.
+    diagnosis
+        The rig's faults that show in the recording. None for spikes that were sorted elsewhere.
 
     Examples
     --------
@@ -179,3 +183,4 @@ class Sorting:
     warnings: tuple[str, ...] = ()
     has_signal: bool = True
     wires: tuple[int, ...] = ()
+    diagnosis: Diagnosis | None = None

@@ -18,7 +18,7 @@ from spikesort.report.round_figures import round_plates
 from spikesort.report.signal_figures import signal_plates
 from spikesort.report.turn_figures import turn_plates
 from spikesort.report.unit_figures import unit_plates
-from spikesort.report.verdict import judge
+from spikesort.report.verdict import diagnosis_line, judge
 
 if TYPE_CHECKING:
     from spikesort.core.recording import Marker
@@ -108,6 +108,8 @@ def write_report(
         notes=notes,
         markers=markers,
         verdict=judge(sorting, flight, warnings),
+        diagnosis=sorting.diagnosis,
+        diagnosis_line=sorting.diagnosis and diagnosis_line(sorting.diagnosis),
         facts=tables.facts(sorting, flight),
         columns=tables.MEASURES + (tables.LINK if flight else ()),
         units=sorting.units,

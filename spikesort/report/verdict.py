@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Literal, get_args
 
+from spikesort.core.diagnosis import Diagnosis, Fault
 from spikesort.flight.link import ALPHA
 
 if TYPE_CHECKING:
@@ -56,6 +57,24 @@ def judge(sorting: Sorting, flight: Flight | None = None, warnings: Iterable[str
     return Verdict(
         usable=usable, headline=headline, findings=tuple(findings), warnings=tuple(dict.fromkeys(every))
     )
+
+
+def diagnosis_line(diagnosis: Diagnosis) -> str:
+    """Which faults were found, or else which were looked for, and which the recording cannot show."""
+    if diagnosis.findings:
+        line = f"The recording is limited by {_listed([each.fault for each in diagnosis.findings], 'and')}."
+    else:
+        checked = [fault for fault in get_args(Fault) if fault not in diagnosis.unchecked]
+        line = f"The recording shows no sign of {_listed(checked, 'or')}."
+    if diagnosis.unchecked:
+        faults = _listed(diagnosis.unchecked, "and").capitalize()
+        line += f" {faults} were not checked: that needs unclipped motor noise on two wires."
+    return line
+
+
+def _listed(words: Sequence[str], conjunction: str) -> str:
+    *others, last = words
+    return f"{', '.join(others)} {conjunction} {last}" if others else last
 
 
 def rating_lines(units: Iterable[Unit]) -> list[str]:

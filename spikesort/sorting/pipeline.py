@@ -12,6 +12,7 @@ from spikesort.core.sorting import Sorting
 from spikesort.sorting import paper
 from spikesort.sorting.cancel import fit_canceller
 from spikesort.sorting.clean import clean
+from spikesort.sorting.diagnosis import diagnose
 from spikesort.sorting.inject import Detector, find_trains
 from spikesort.sorting.learn import learn_templates
 from spikesort.sorting.match import Matcher
@@ -132,6 +133,7 @@ def _result(
         excerpt=take_excerpt(wires, signal, units),
         warnings=wires.warnings + _losses(recording, signal),
         wires=tuple(sorted(wires.used, key=lambda wire: wire == reference)),
+        diagnosis=diagnose(wires, reference, units),
     )
 
 

@@ -72,6 +72,7 @@ def summarise(
             "cancelled": sorting.noise.cancelled if sorting.has_signal else None,
             "saturated_fraction": sorting.noise.saturated_fraction,
         },
+        "diagnosis": asdict(sorting.diagnosis) if sorting.diagnosis else None,
         "units": units,
         **({"drive_notes": drivers.notes} if drivers else {}),
     }

@@ -6,6 +6,7 @@ import matplotlib
 import numpy as np
 import pytest
 
+from spikesort.core.diagnosis import Diagnosis, Finding
 from spikesort.report import write_report
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -162,3 +163,14 @@ def test_the_page_opens_with_the_verdict_and_fits_the_screen(mailed, width):
     assert "Unit 0 follows turns" in verdict.inner_text()
     assert verdict.bounding_box()["y"] < 200
     assert page.evaluate("document.documentElement.scrollWidth") <= width
+
+
+def test_the_page_gives_each_fault_with_its_evidence_and_remedy(result, tmp_path):
+    findings = tuple(
+        Finding(fault=fault, evidence=f"It shows {fault}.", remedy=f"Cure {fault}.")
+        for fault in ("aliasing", "radio")
+    )
+    sorting = replace(result((), duration_s=10.0)[0], diagnosis=Diagnosis(findings=findings))
+    page = write_report(tmp_path, sorting=sorting).read_text(encoding="utf-8")
+    for words in ("limited by aliasing and radio.", "It shows radio.", "Cure aliasing."):
+        assert words in page

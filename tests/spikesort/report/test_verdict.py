@@ -2,7 +2,8 @@ from dataclasses import replace
 
 import pytest
 
-from spikesort.report.verdict import judge, link_line, p_value, rating_lines
+from spikesort.core.diagnosis import Diagnosis
+from spikesort.report.verdict import diagnosis_line, judge, link_line, p_value, rating_lines
 
 
 def said(verdict):
@@ -85,3 +86,11 @@ def test_units_with_one_reason_share_a_sentence(result):
         "Unit 0 is rated multi: it was made multi.",
         "Units 1 to 4 are rated noise: it was made noise.",
     ]
+
+
+def test_a_fault_that_was_not_checked_is_not_called_absent():
+    absent, unchecked = diagnosis_line(Diagnosis(findings=(), unchecked=("vibration", "aliasing"))).split(
+        ". "
+    )
+    assert absent == "The recording shows no sign of clipping, distortion, mismatch, radio or muscle"
+    assert unchecked.startswith("Vibration and aliasing were not checked")
