@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
+from itertools import zip_longest
 
 import numpy as np
 
 from spikesort.core.diagnosis import Diagnosis, Fault, Finding
 from spikesort.core.sorting import Unit
+from spikesort.sorting.findings import Findings
 from spikesort.sorting.residual import Residual, measure_residual
 from spikesort.sorting.wires import Wires
 
@@ -24,28 +26,26 @@ SLOWEST_ROTOR_HZ = 30.0
 ADVISED_RATE_HZ = 40_000
 
 
-def diagnose(wires: Wires, reference: int | None, units: Sequence[Unit]) -> Diagnosis:
-    """`reference` is the channel that was subtracted from the others, if any was."""
+def diagnose(
+    wires: Wires, reference: int | None, units: Sequence[Unit], cancelled: Sequence[Findings] = ()
+) -> Diagnosis:
+    """`reference` is the channel that was subtracted, if any. `cancelled` has an entry for each other one."""
     residuals = _residuals(wires, wires.used[-1] if reference is None else reference)
+    pairs = [(residual, found) for residual, found in zip_longest(residuals, cancelled) if residual]
     return Diagnosis(
-        findings=(*_clipping(wires), *_in_motor_noise(residuals, wires.sampling_rate_hz), *_impostors(units)),
-        unchecked=() if residuals else tuple(IN_MOTOR_NOISE),
+        findings=(*_clipping(wires), *_in_motor_noise(pairs, wires.sampling_rate_hz), *_impostors(units)),
+        unchecked=() if pairs else tuple(IN_MOTOR_NOISE),
     )
 
 
-def _residuals(wires: Wires, reference: int) -> list[Residual]:
+def _residuals(wires: Wires, reference: int) -> Iterator[Residual | None]:
     """Of each other wire against the reference, from the probes in which neither lacks a sample."""
-    if len(wires.used) < 2:
-        return []
     traces, missing = (np.array(part) for part in zip(*wires.probes(), strict=True))
-    whole, given = np.asarray(~missing.any(axis=2)), wires.used.index(reference)
-    pairs = (
-        traces[whole[:, row] & whole[:, given]][:, [row, given]]
-        for row in range(len(wires.used))
-        if row != given
-    )
-    measured = (measure_residual(pair[:, 0], pair[:, 1], wires.sampling_rate_hz) for pair in pairs)
-    return [residual for residual in measured if residual]
+    given = wires.used.index(reference)
+    for row in range(len(wires.used)):
+        if row != given:
+            whole = ~(missing[:, row] | missing[:, given]).any(axis=1)
+            yield measure_residual(traces[whole, row], traces[whole, given], wires.sampling_rate_hz)
 
 
 def _clipping(wires: Wires) -> Iterator[Finding]:
@@ -59,17 +59,25 @@ def _clipping(wires: Wires) -> Iterator[Finding]:
         )
 
 
-def _in_motor_noise(residuals: list[Residual], sampling_rate_hz: float) -> list[Finding]:
+def _in_motor_noise(pairs: list[tuple[Residual, Findings | None]], sampling_rate_hz: float) -> list[Finding]:
     """The largest first. With more than two wires, each fault is judged on the wire that it harms most."""
     worst: dict[Fault, Finding] = {}
-    sizes = [(getattr(each, fault), fault, each) for each in residuals for fault in IN_MOTOR_NOISE]
+    sizes = [(getattr(pair[0], fault), fault, pair) for pair in pairs for fault in IN_MOTOR_NOISE]
     sizes.sort(key=lambda entry: -entry[0])
-    for ratio, fault, residual in sizes:
+    for ratio, fault, (residual, cancelled) in sizes:
         if fault not in worst and ratio >= max(NAMED_RATIO, CROSSTALK * sizes[0][0]):
             seen, remedy = IN_MOTOR_NOISE[fault](residual, sampling_rate_hz)
-            evidence = f"{seen} Uncorrected, this adds noise of {ratio:.1f} times the noise floor."
-            worst[fault] = Finding(fault=fault, evidence=evidence, remedy=remedy, noise_ratio=ratio)
+            evidence = f"{seen} That adds noise of {ratio:.1f} times the noise floor"
+            if cancelled and (removed_db := _removed_db(fault, cancelled)):
+                evidence += (
+                    f", before the canceller's correction for it lowers the noise by {removed_db:.1f} dB"
+                )
+            worst[fault] = Finding(fault=fault, evidence=f"{evidence}.", remedy=remedy, noise_ratio=ratio)
     return list(worst.values())
+
+
+def _removed_db(fault: Fault, cancelled: Findings) -> float:
+    return {"vibration": cancelled.modulation_db, "distortion": cancelled.distortion_db}.get(fault, 0.0)
 
 
 def _vibration(residual: Residual, _: float) -> tuple[str, str]:

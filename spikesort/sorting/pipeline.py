@@ -13,6 +13,7 @@ from spikesort.sorting import paper
 from spikesort.sorting.cancel import fit_canceller
 from spikesort.sorting.clean import clean
 from spikesort.sorting.diagnosis import diagnose
+from spikesort.sorting.findings import Findings
 from spikesort.sorting.inject import Detector, find_trains
 from spikesort.sorting.learn import learn_templates
 from spikesort.sorting.match import Matcher
@@ -93,7 +94,8 @@ def _adaptive(wires: Wires, settings: Settings, workers: Workers) -> Sorting:
             else Detector([], 0, lambda _: Spikes.none())
         )
         reference = wires.used[canceller.reference] if canceller else None
-        return _result(wires, signal, detector, settings, workers, reference)
+        cancelled = canceller.findings if canceller else ()
+        return _result(wires, signal, detector, settings, workers, reference, cancelled)
 
 
 def _paper(wires: Wires, settings: Settings, workers: Workers) -> Sorting:
@@ -119,6 +121,7 @@ def _result(
     settings: Settings,
     workers: Workers,
     reference: int | None,
+    cancelled: tuple[Findings, ...] = (),
 ) -> Sorting:
     units = rate_units(
         find_trains(signal, detector, workers), signal, wires.scale, settings.refractory_ms / 1e3
@@ -133,7 +136,7 @@ def _result(
         excerpt=take_excerpt(wires, signal, units),
         warnings=wires.warnings + _losses(recording, signal),
         wires=tuple(sorted(wires.used, key=lambda wire: wire == reference)),
-        diagnosis=diagnose(wires, reference, units),
+        diagnosis=diagnose(wires, reference, units, cancelled),
     )
 
 

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 from spikesort import Recording
 from spikesort.simulate import Faults, Interference, Neuron, Scenario, simulate_flight
+from spikesort.sorting.cancel import fit_canceller
 from spikesort.sorting.diagnosis import diagnose
 from spikesort.sorting.residual import measure_residual
 from spikesort.sorting.wires import survey
@@ -60,6 +61,16 @@ def test_aliasing_is_traced_to_the_frequency_that_it_comes_from():
     source_khz = float(finding.evidence.split("folds down from ")[1].split()[0])
     assert source_khz == pytest.approx(17.5, abs=0.25)
     assert "Sample at 40 kHz" in finding.remedy
+
+
+def test_the_evidence_says_what_the_canceller_achieved_only_where_it_ran():
+    wires = recorded(faults=Faults(sway=0.015))
+    canceller = fit_canceller(wires.probes(), RATE_HZ)
+    (corrected,), (uncorrected,) = (
+        diagnose(wires, canceller.reference, (), found).findings for found in (canceller.findings, ())
+    )
+    assert float(corrected.evidence.split()[-2]) > 1
+    assert "canceller" not in uncorrected.evidence
 
 
 def test_radio_and_muscle_are_named_from_the_units_of_their_kind():
