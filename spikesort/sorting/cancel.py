@@ -9,13 +9,25 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from apicopter.arrays import Doubles, Flags, Singles
 from spikesort.sorting.arrays import mad_sigma
 from spikesort.sorting.distortion import Distortion, bend, fit_distortion
 from spikesort.sorting.findings import Findings
 from spikesort.sorting.modulation import Modulation, fit_modulation, tick_size
-from spikesort.sorting.taps import TAILS_S, TAPS, TERMS, Basis, Refit, band_power, bands_of, refit, widen
+from spikesort.sorting.taps import (
+    LOOSE_HOLD,
+    TAILS_S,
+    TAPS,
+    TERMS,
+    Basis,
+    Refit,
+    band_power,
+    bands_of,
+    refit,
+    widen,
+)
 from spikesort.sorting.wires import PROBE_S, bridge
 
 # Subtracting costs a wire. Below this ratio of noise before to after, whitening does as well and keeps it.
@@ -23,9 +35,6 @@ from spikesort.sorting.wires import PROBE_S, bridge
 MIN_REDUCTION = 5.0
 # The share of the probes that must reach that ratio. Set by hand on our simulator.
 MIN_NOISY_SHARE = 0.04
-# Where the common noise falls short of that ratio, the filter stays as it was in flight. So spikes keep their
-# shape while the motors are off.
-HOLD_RATIO = MIN_REDUCTION**2
 # A block whose noise falls by less has the motors off. Set by hand on our simulator.
 QUIET_REDUCTION = 2.0
 # A missing reference sample spoils the output through taps above this share of the largest. Set by hand on
@@ -63,7 +72,7 @@ class Match:
         basis, predicted, error = self.predict(pair, missing, sampling_rate_hz)
         if self.modulation:
             error = self.modulation.remove(basis, predicted, error, block)
-        fit = refit(basis, predicted, error, block, HOLD_RATIO)
+        fit = refit(basis, predicted, error, block)
         # With the motors off, only spikes are common to the wires, and a fit learns to cancel those.
         changes = fit.change * (fit.reduction > QUIET_REDUCTION)[:, None]
         # A block without enough samples takes its neighbours' filter, since that is faded into theirs.
@@ -156,7 +165,7 @@ def _fit_usual(probes: _Probes) -> tuple[Doubles, Doubles]:
     # Tapers, holes and the width of a band each spoil a fit by a small share of what it has left to find.
     for _ in range(3):
         error = basis.subtract(target, usual)
-        fit = refit(basis, target - error, error, probes.block, hold=0.1)
+        fit = refit(basis, target - error, error, probes.block, LOOSE_HOLD)
         noisy = fit.reduction >= min(MIN_REDUCTION, fit.reduction.max() / QUIET_REDUCTION)
         usual = usual + fit.change[noisy].mean(axis=0)
     return usual, fit.reduction
@@ -166,7 +175,7 @@ def _enrich(probes: _Probes, usual: Doubles) -> tuple[Match, Findings]:
     """Add each further part of the model that pays on data to which it was not fitted."""
     match, block, count = Match(usual), probes.block, len(probes.missing)
     basis, predicted, error = probes.predict(match)
-    fit = refit(basis, predicted, error, block, HOLD_RATIO)
+    fit = refit(basis, predicted, error, block)
     findings = _describe(basis, predicted, error, block, fit)
     if count < 2:
         return match, findings
@@ -174,7 +183,7 @@ def _enrich(probes: _Probes, usual: Doubles) -> tuple[Match, Findings]:
     fitting = np.arange(count) % 2 == 0
     bent = replace(match, distortion=fit_distortion(basis, usual, predicted, error, block, fitting))
     straight = probes.predict(bent)
-    better = refit(*straight, block, HOLD_RATIO)
+    better = refit(*straight, block)
     removed_db = 10 * float(np.log10(fit.left / better.left)[~fitting].mean())
     if removed_db >= WORTHWHILE_DB:
         terms, linear = (basis.differences(t, block) for t in (error - straight[2], predicted))
@@ -184,11 +193,11 @@ def _enrich(probes: _Probes, usual: Doubles) -> tuple[Match, Findings]:
 
     if found := fit_modulation(basis, usual, predicted, error, block):
         modulation, held_out = found
-        removed_db = fit.floor_db - refit(basis, predicted, held_out, block, HOLD_RATIO).floor_db
+        removed_db = fit.floor_db - refit(basis, predicted, held_out, block).floor_db
         if removed_db >= WORTHWHILE_DB:
             match = replace(match, modulation=modulation)
             steady = modulation.remove(basis, predicted, error, block)
-            fit = refit(basis, predicted, steady, block, HOLD_RATIO)
+            fit = refit(basis, predicted, steady, block)
             findings = replace(
                 findings,
                 modulation_depth=modulation.depth(),
@@ -207,17 +216,16 @@ def _describe(basis: Basis, predicted: Singles, error: Singles, block: int, fit:
     )
     emphasis = bands.emphasis[bands.inside]
 
-    def total(first: np.ndarray, second: np.ndarray) -> Doubles:
-        return np.asarray((first * second.conj()).real.sum(axis=2) @ (1 / emphasis))
+    def total(first: NDArray[np.complex64], second: NDArray[np.complex64]) -> float:
+        return float((first * second.conj()).real.sum(axis=(0, 2)) @ (1 / emphasis)) + 1e-30
 
-    power = total(common, common)
-    gain = float(total(common, reference).sum() / total(reference, reference).sum())
+    gain = total(common, reference) / total(reference, reference)
     unmatched = common - np.float32(gain) * reference
     change = (fit.change @ bands.response[:, bands.inside]).astype(np.complex64)
     subtracted, filtered = band_power(unmatched + rest), band_power(rest - change[..., None] * reference)
     return Findings(
         gain=gain,
-        mismatch=float(np.sqrt(total(unmatched, unmatched).sum() / power.sum())),
+        mismatch=float(np.sqrt(total(unmatched, unmatched) / total(common, common))),
         drift=float(change.real.mean(axis=1).std() / abs(gain)),
         filter_db=10 * float(np.log10((subtracted + 1e-30) / (filtered + 1e-30)).mean()),
         distortion=0.0,

@@ -10,7 +10,7 @@ import numpy as np
 from apicopter.arrays import Ints, Singles
 from spikesort.sorting.cancel import Canceller, block_size
 from spikesort.sorting.level import noise_level
-from spikesort.sorting.lines import has_lines, suppress_lines
+from spikesort.sorting.lines import fit_line_remover
 from spikesort.sorting.parallel import Workers
 from spikesort.sorting.signal import Signal, long_holes
 from spikesort.sorting.whiten import fit_whitener
@@ -24,11 +24,11 @@ BLOCKS_PER_CHUNK = 40
 def clean(wires: Wires, canceller: Canceller | None, workers: Workers) -> Iterator[Signal]:
     cancel = canceller.apply if canceller else lambda traces, missing: (traces, missing)
     probes = [cancel(*probe) for probe in wires.probes()]
+    lines = canceller and fit_line_remover([traces for traces, _ in probes], wires.sampling_rate_hz)
+    if lines:
+        probes = [lines.trim(*probe) for probe in probes]
     whitener = fit_whitener(probes, wires.sampling_rate_hz)
     sampling_rate_hz = wires.sampling_rate_hz * whitener.factor
-    lines = canceller is not None and has_lines(
-        [whitener.apply(traces)[0] for traces, _ in probes], sampling_rate_hz
-    )
     block, length = block_size(wires.sampling_rate_hz), wires.recording.length
 
     def clean_chunk(start: int) -> tuple[Singles, Singles, Ints, int]:
@@ -36,9 +36,7 @@ def clean(wires: Wires, canceller: Canceller | None, workers: Workers) -> Iterat
         traces, missing = wires.read(start - block, stop + block)
         lacking = np.count_nonzero(missing[:, block:-block].any(axis=0))
         traces, missing = cancel(traces, missing)
-        white, plain = whitener.apply(traces)
-        if lines:
-            white = suppress_lines(white, sampling_rate_hz)
+        white, plain = whitener.apply(lines.apply(traces) if lines else traces)
         first = int(block * whitener.factor)
         own = slice(first, first + int((stop - start) * whitener.factor))
         holes = np.round(long_holes(missing, wires.sampling_rate_hz) * sampling_rate_hz).astype(np.int64)

@@ -15,12 +15,14 @@ from scipy import fft, ndimage, signal
 
 from apicopter.arrays import Doubles, Singles
 from spikesort.sorting.arrays import mad_sigma
-from spikesort.sorting.taps import OUTLIER_SIGMA, TERMS, Basis, band_power, bands_of, level
+from spikesort.sorting.taps import HOLD_RATIO, OUTLIER_SIGMA, TERMS, Basis, band_power, bands_of, level
 
 # The gain is measured once in each such tick, which is four times in a cycle of a rotor at 30,000 rpm.
 TICK_S = 0.5e-3
 # Rounds of the conjugate gradient method. Twice as many lower the noise floor by under 0.01 dB.
 ROUNDS = 8
+# Common noise that lasts longer than this is no spike. A template is about as long.
+LONGEST_SPIKE_S = 5e-3
 # A frequency is followed by as much of its power as lies this many standard errors above zero.
 STANDARD_ERRORS = 2.0
 
@@ -103,6 +105,9 @@ def demodulate(predicted: Singles, error: Singles, tick: int) -> Readings:
     misfit = np.einsum("ijk,ijk->ij", error, error) - gain * product
     usual = level(misfit)[:, None] + np.float32(1e-20)
     weight = power / np.maximum(misfit, usual)
+    # With the motors off, the prediction is only the reference's own noise and spikes, which must stay.
+    steady = ndimage.median_filter(power.ravel(), 2 * round(LONGEST_SPIKE_S / TICK_S) + 1, mode="nearest")
+    weight *= steady.reshape(power.shape) > HOLD_RATIO * usual
     # The gain hardly bends from tick to tick, so its second difference shows the noise of a reading.
     spread = 1 / (weight + np.float32(1e-20))
     bends = np.diff(gain, 2) / np.sqrt(spread[:, :-2] + 4 * spread[:, 1:-1] + spread[:, 2:])

@@ -32,6 +32,11 @@ STEP_S = 1e-4
 BAND_HZ = 24.0
 # A larger error holds a spike or a discharge. It is the usual detection threshold (Quiroga et al. 2004).
 OUTLIER_SIGMA = 4.0
+# Where the common noise's power is under this many times the rest, the filter stays as it was in flight. So
+# spikes keep their shape while the motors are off. Set by hand on our simulator.
+HOLD_RATIO = 25.0
+# A first fit is held only where the reference is much fainter than the rest.
+LOOSE_HOLD = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -136,7 +141,7 @@ class Refit:
         return float(10 * np.log10(self.left).mean())
 
 
-def refit(basis: Basis, predicted: Singles, error: Singles, block: int, hold: float) -> Refit:
+def refit(basis: Basis, predicted: Singles, error: Singles, block: int, hold: float = HOLD_RATIO) -> Refit:
     """Fit the filter that predicts `error`, where the reference has over `hold` times its power."""
     bands, errors = bands_of(block, basis.sampling_rate_hz), basis.differences(error, block)
     drifted = basis.differences(predicted, block)
@@ -152,7 +157,7 @@ def refit(basis: Basis, predicted: Singles, error: Singles, block: int, hold: fl
     cross = np.einsum("ijk,ijk->ij", of_reference, of_error.conj())
     left = before
     # The first weights still hold what has drifted, so they are renewed once.
-    for held in (0.1, hold):
+    for held in (LOOSE_HOLD, hold):
         floor = np.median(left[:, bands.inside] / bands.emphasis[bands.inside], axis=1, keepdims=True)
         weight = 1 / np.maximum(left, floor * bands.emphasis)
         normal = ((weight * power) @ bands.products).reshape(-1, TERMS, TERMS)

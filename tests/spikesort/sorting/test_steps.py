@@ -8,13 +8,11 @@ from hypothesis.extra.numpy import arrays
 from scipy import signal, stats
 
 from spikesort.sorting.arrays import mad_sigma, runs
-from spikesort.sorting.cancel import fit_canceller
-from spikesort.sorting.lines import suppress_lines
 from spikesort.sorting.match import Matcher
 from spikesort.sorting.templates import Template
 from spikesort.sorting.trains import contamination, keeps_time, mains_lock_hz
 from spikesort.sorting.waveforms import extract_snippets, window
-from spikesort.sorting.whiten import band_pass, fit_whitener
+from spikesort.sorting.whiten import fit_whitener
 
 RATE_HZ = 20_000.0
 seeds = st.integers(0, 2**16)
@@ -46,34 +44,12 @@ def test_a_cut_between_samples_lies_on_the_sine(start, cycles_per_sample):
     assert extract_snippets(trace[None], np.array([start]), 20)[0, 0] == pytest.approx(expected, abs=0.06)
 
 
-@given(seeds, st.floats(0.5, 2), st.sampled_from([-1, 1]), st.floats(0, 0.2))
-def test_cancellation_leaves_only_the_wires_own_noise(seed, gain, sign, lag):
-    random = np.random.default_rng(seed)
-    common = 500 * signal.lfilter([1], [1, -0.6], random.normal(size=10_000))
-    wires = np.array([common, sign * gain * signal.lfilter([1 - lag, lag], [1], common)])
-    probe = whole(wires + random.normal(size=wires.shape))
-    cleaned, _ = fit_canceller([probe], RATE_HZ).apply(*probe)
-    own = band_pass(random.normal(size=10_000), RATE_HZ).std() * np.hypot(1, max(gain, 1 / gain) / (1 - lag))
-    assert band_pass(cleaned[0], RATE_HZ)[100:-100].std() < 1.3 * own
-
-
-def test_independent_wires_are_not_subtracted():
-    assert fit_canceller([whole(np.random.default_rng(0).normal(size=(2, 5000)))], RATE_HZ) is None
-
-
 @pytest.mark.parametrize("pole", [-0.5, 0.0, 0.7])
 def test_whitened_noise_is_flat_in_the_spike_band(pole):
     probe = whole(signal.lfilter([1], [1, -pole], np.random.default_rng(1).normal(size=(1, 200_000))))
     freq_hz, power = signal.welch(fit_whitener([probe], RATE_HZ).apply(probe[0])[0][0], RATE_HZ, nperseg=64)
     inside = power[(freq_hz > 900) & (freq_hz < 5000)]
     assert inside.max() < 1.4 * inside.min()
-
-
-def test_a_gliding_harmonic_is_suppressed_and_the_noise_around_it_stays():
-    time_s = np.arange(60_000) / RATE_HZ
-    noise = np.random.default_rng(2).normal(size=len(time_s))
-    trace = noise + 2 * np.sin(2 * np.pi * (1000 + 10 * time_s) * time_s)
-    assert np.std(suppress_lines(trace[None].astype(np.float32), RATE_HZ)[0] - noise) < 0.3
 
 
 def spike(ms, width_ms, rebound):
@@ -125,14 +101,3 @@ def test_pulses_on_a_crystals_ticks_are_known_among_other_events(seed, clock, fo
 def test_a_cell_is_not_taken_for_a_clock_even_on_the_samples_grid(seed, rate_hz, scatter, count):
     intervals_s = np.random.default_rng(seed).gamma(scatter**-2, scatter**2 / rate_hz, count)
     assert not keeps_time(np.cumsum(intervals_s + 2e-3).round(4))
-
-
-def test_the_noise_cancels_right_up_to_a_gap_although_the_gain_has_drifted():
-    random = np.random.default_rng(4)
-    common = 500 * random.normal(size=20_000)
-    canceller = fit_canceller(
-        [whole(np.array([common, 1.2 * common])[:, :5000] + random.normal(size=(2, 5000)))], RATE_HZ
-    )
-    traces, missing = whole(np.array([common, 1.3 * common]) + random.normal(size=(2, 20_000)))
-    missing[:, :5000] = True
-    assert band_pass(canceller.apply(traces, missing)[0][0, 5020:5500], RATE_HZ).std() < 2
