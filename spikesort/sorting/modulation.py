@@ -25,6 +25,7 @@ ROUNDS = 8
 LONGEST_SPIKE_S = 5e-3
 # A frequency is followed by as much of its power as lies this many standard errors above zero.
 STANDARD_ERRORS = 2.0
+ROUNDING = np.finfo(np.float32).eps ** 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,7 +113,8 @@ def demodulate(predicted: Singles, error: Singles, tick: int) -> Readings:
     spread = 1 / (weight + np.float32(1e-20))
     bends = np.diff(gain, 2) / np.sqrt(spread[:, :-2] + 4 * spread[:, 1:-1] + spread[:, 2:])
     variance = level(np.where(weight[:, 1:-1] > 0, bends, 0))[:, None] ** 2
-    return Readings(gain, np.divide(weight, variance, out=np.zeros_like(weight), where=variance > 0))
+    # No reading is better than the rounding of a single float, even where few samples seem to say so.
+    return Readings(gain, weight * (variance > 0) / (variance + weight * ROUNDING + np.float32(1e-20)))
 
 
 def fit_modulation(
@@ -135,7 +137,9 @@ def fit_modulation(
     def lower(blocks: Singles) -> Singles:
         return fft.irfft(fft.rfft(blocks, bands.frame) * below, bands.frame)[:, :block]
 
-    low_carrier, low_errors = lower(carrier), lower(errors)
+    low_carrier, low_errors = (
+        lower(blocks) * basis.usable.reshape(-1, block) for blocks in (carrier, errors)
+    )
     low = demodulate(low_carrier, low_errors, tick)
     high = demodulate(carrier - low_carrier, errors - low_errors, tick)
     plain = Modulation(*_shared_spectrum(low, high), np.outer([1, 0, 0], usual))

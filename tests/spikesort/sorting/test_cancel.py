@@ -158,6 +158,19 @@ def test_any_length_and_any_hole_give_finite_samples(seed, rate_hz, length, hole
     assert (lost >= missing[1:]).all()
 
 
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("rail", [150, 400])
+def test_saturated_wires_are_cancelled_between_their_peaks(rail):
+    random = np.random.default_rng(6)
+    common, own = motors(random), random.normal(size=(2, len(TIME_S)))
+    common = signal.sosfiltfilt(signal.butter(2, 600, fs=RATE_HZ, output="sos"), 2 * common)
+    wires = (np.array([common, GAIN * common * (1 + 0.03 * sine(9))]) + own).astype(np.float32)
+    traces, missing = wires.clip(-rail, rail), np.abs(wires) > rail
+    probes = list(zip(np.split(traces, 16, axis=1), np.split(missing, 16, axis=1), strict=True))
+    cleaned, lost = fit_canceller(probes, RATE_HZ).apply(traces, missing)
+    assert cleaned[~lost].std() < 0.1 * traces[~missing].std()
+
+
 def remove_lines(trace):
     trace = trace[None].astype(np.float32)
     return fit_line_remover(np.split(trace, 16, axis=1), RATE_HZ).apply(trace)[0]
