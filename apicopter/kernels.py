@@ -14,7 +14,7 @@ _OPTIONS = {"nogil": True, "fastmath": {"reassoc", "contract", "nsz"}, "error_mo
 
 def kernel(function: Function) -> Function:
     """Compile a loop once, for all threads."""
-    return numba.njit(**_OPTIONS, cache=True)(function)
+    return numba.njit(**_OPTIONS, cache=True, no_cfunc_wrapper=True)(function)
 
 
 def inner_kernel(function: Function) -> Function:

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 from functools import partial
+from itertools import compress
 
 import numpy as np
 from scipy import special
@@ -30,10 +31,16 @@ THRESHOLDS_SIGMA = np.arange(0, 8, 0.05)
 # Amplitudes are smoothed by half their error, so that no single match moves the threshold. Set by hand on our
 # simulator.
 BLUR_SIGMA = 0.5
+# A faint template with under this share of the commonest one's matches is its tail. Set by hand.
+RARE = 0.1
 
 
 def with_thresholds(templates: list[Template], signal: Signal, workers: Workers) -> list[Template]:
-    """Give each template the threshold that keeps the background out of its unit."""
+    """Give each template the threshold that keeps the background out of its unit.
+
+    The background's rarer peaks form small clusters by chance. Their templates are dropped.
+    """
+    templates = _without_rare(templates, [template.snr < CLEAR_SNR for template in templates])
     if not templates:
         return []
     matcher, indices = Matcher(templates, signal.sampling_rate_hz), signal.chunk_indices()
@@ -41,10 +48,20 @@ def with_thresholds(templates: list[Template], signal: Signal, workers: Workers)
     found = workers.map("Measuring the background", partial(_amplitudes, signal, matcher), chosen)
     amplitudes = [np.concatenate(column) for column in zip(*found, strict=True)]
     thresholds = list(map(best_threshold, amplitudes[::2], amplitudes[1::2]))
-    return [
+    templates = [
         replace(template, threshold_sigma=_unproven(template) if threshold is None else threshold)
         for template, threshold in zip(templates, thresholds, strict=True)
     ]
+    doubtful = [
+        template.snr < (THRESHOLDS_SIGMA[-1] if threshold is None else CLEAR_SNR)
+        for template, threshold in zip(templates, thresholds, strict=True)
+    ]
+    return _without_rare(templates, doubtful)
+
+
+def _without_rare(templates: list[Template], doubtful: list[bool]) -> list[Template]:
+    least_hz = RARE * max((template.firing_rate_hz for template in compress(templates, doubtful)), default=0)
+    return [t for t, doubt in zip(templates, doubtful, strict=True) if not doubt or t.firing_rate_hz >= least_hz]
 
 
 def _unproven(template: Template) -> float:
@@ -63,7 +80,8 @@ def best_threshold(real: Doubles, mirrored: Doubles) -> float | None:
         for amplitudes in (real, mirrored)
     )
     hits = kept - false
-    best = np.argmax(hits - false)
+    # Of the thresholds within half a spike of the best, the lowest is taken. Rounding would pick any of them.
+    best = np.argmax(hits - false > np.max(hits - false) - 0.5)
     chance = special.bdtr(round(false[best]), round(kept[best]) + round(false[best]), 0.5)
     return float(THRESHOLDS_SIGMA[best]) if chance < SIGNIFICANCE else None
 

@@ -23,18 +23,15 @@ def wavelets(waveforms: Singles) -> Doubles:
     return np.concatenate(levels, axis=-1).reshape(len(waveforms), -1)
 
 
-def principal_axes(coefficients: Doubles, most: int | None = None) -> Doubles:
+def principal_axes(coefficients: Doubles) -> Doubles:
     """The axes that each explain a hundredth of the variance or more, (coefficients, axes)."""
     pca = PCA(svd_solver="covariance_eigh").fit(coefficients)
     count = max(1, np.count_nonzero(pca.explained_variance_ratio_ >= MIN_VARIANCE_SHARE))
-    return pca.components_[:count][:most].T
+    return pca.components_[:count].T
 
 
-def cluster_features(features: Doubles, min_size: int, *, finest: bool = False) -> Ints:
-    """Label each event, with -1 for outliers and for events in no cluster.
-
-    `finest` takes every dense spot, and even a lone one, for a cluster. A later step must then merge.
-    """
+def cluster_features(features: Doubles, min_size: int) -> Ints:
+    """Label each event, with -1 for outliers and for events in no cluster."""
     labels = np.full(len(features), -1, np.int64)
     if len(features) <= min_size:
         return labels
@@ -42,10 +39,5 @@ def cluster_features(features: Doubles, min_size: int, *, finest: bool = False) 
     inliers = LocalOutlierFactor(n_neighbors=neighbours).fit_predict(features) > 0
     if np.count_nonzero(inliers) <= min_size:
         return labels
-    options = {"min_samples": max(3, min_size // 3), "cluster_selection_method": "leaf"} if finest else {}
-    labels[inliers] = HDBSCAN(min_cluster_size=min_size, core_dist_n_jobs=1, **options).fit_predict(
-        features[inliers]
-    )
-    if finest and labels.max() < 0:
-        labels[inliers] = 0
+    labels[inliers] = HDBSCAN(min_cluster_size=min_size, core_dist_n_jobs=1).fit_predict(features[inliers])
     return labels

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from apicopter.arrays import Doubles, Singles
 from apicopter.kernels import kernel
+from spikesort.sorting.waveforms import vertex
 
 # The sigma of a Gaussian a little narrower than the briefest spikes. Set by hand on our simulator.
 SMOOTHING_S = 0.08e-3
@@ -20,7 +21,9 @@ def smooth(traces: Singles, sampling_rate_hz: float) -> Singles:
     """Filter with a bell of unit norm: a matched filter for no spike in particular."""
     reach = round(3 * SMOOTHING_S * sampling_rate_hz)
     bell = np.exp(-0.5 * (np.arange(-reach, reach + 1) / (SMOOTHING_S * sampling_rate_hz)) ** 2)
-    return _filter(traces, (bell / np.linalg.norm(bell)).astype(np.float32))
+    out = np.zeros_like(traces)
+    _filter(traces, (bell / np.linalg.norm(bell)).astype(np.float32), out)
+    return out
 
 
 def detect(traces: Singles, weight: Singles, sampling_rate_hz: float, threshold_sigma: float) -> Doubles:
@@ -43,8 +46,7 @@ def largest_neighbour(positions: Doubles, values: NDArray[np.floating], reach: f
 
 
 @kernel
-def _filter(traces: Singles, taps: Singles) -> Singles:
-    out = np.zeros_like(traces)
+def _filter(traces: Singles, taps: Singles, out: Singles) -> None:
     reach = len(taps) // 2
     for channel in range(len(traces)):
         part = out[channel, reach : traces.shape[1] - reach]
@@ -52,21 +54,12 @@ def _filter(traces: Singles, taps: Singles) -> Singles:
             source = traces[channel, tap:]
             for i in range(len(part)):
                 part[i] += weight * source[i]
-    return out
 
 
-@kernel
 def peaks(traces: Singles, weight: Singles, threshold_sigma: float, apart: int) -> Doubles:
     """Fractional positions at which some channel passes the threshold, and none is higher nearby."""
-    height = np.zeros(traces.shape[1], np.float32)
-    for trace in traces:
-        for i in range(len(height)):
-            height[i] = max(height[i], abs(trace[i]))
-    found = []
-    for i in range(apart, len(height) - apart):
-        if height[i] ** 2 * weight[i] <= threshold_sigma**2:
-            continue
-        if height[i] > height[i - apart : i].max() and height[i] >= height[i : i + apart + 1].max():
-            left, right = height[i - 1], height[i + 1]
-            found.append(i + 0.5 * (left - right) / (left - 2 * height[i] + right))
-    return np.array(found, np.float64)
+    height = np.abs(traces).max(axis=0)
+    at = apart + np.flatnonzero((height**2 * weight > threshold_sigma**2)[apart:-apart])
+    at = at[(height[at] > height[at - 1]) & (height[at] >= height[at + 1])]
+    at = at[height[at[:, None] + np.arange(-apart, apart + 1)].argmax(axis=1) == apart]
+    return at + vertex(height[at - 1], height[at], height[at + 1])

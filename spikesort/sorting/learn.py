@@ -11,9 +11,9 @@ from apicopter.arrays import Doubles, Singles
 from spikesort.core.settings import Settings
 from spikesort.sorting.arrays import evenly
 from spikesort.sorting.background import with_thresholds
-from spikesort.sorting.cluster import cluster_features, principal_axes, wavelets
 from spikesort.sorting.detect import detect, smooth
 from spikesort.sorting.match import NEAR_S, Matcher, misfit
+from spikesort.sorting.modes import find_modes
 from spikesort.sorting.parallel import Workers
 from spikesort.sorting.signal import Chunk, Signal
 from spikesort.sorting.split_merge import Cluster, join, merge, split
@@ -21,21 +21,19 @@ from spikesort.sorting.templates import Template, describe
 from spikesort.sorting.trains import pairs
 from spikesort.sorting.waveforms import WINDOW_S, extract_snippets, peak_index, peak_position, window
 
-# Clustering and template matching alternate this often. Set by hand on our simulator.
+# Clustering and template matching alternate this often at most. Set by hand on our simulator.
 ROUNDS = 3
 # Templates are learnt from 15 minutes at most, spread over the recording. Set by hand, to bound time and
 # memory.
 MAX_CHUNKS = 180
+# The first rounds see three minutes. Set by hand, to bound time and memory.
+ROUGH_CHUNKS = 36
 # Events that are clustered at once. Set by hand, to bound time and memory.
 MAX_EVENTS = 4000
 # Snippets that are kept of one unit. Set by hand, to bound time and memory.
 MAX_KEPT = 12_000
 # Matching takes longer with each template. Set by hand, to bound time and memory.
 MAX_TEMPLATES = 24
-# Principal components that are clustered. Set by hand on our simulator.
-MAX_FEATURES = 6
-# The part of a snippet that is clustered, before and after its peak. Set by hand on our simulator.
-CLUSTERED_S = (0.6e-3, 1.0e-3)
 # A cluster needs this many events. Set by hand on our simulator.
 SMALLEST_CLUSTER = 12
 # It also needs this share of all events. Set by hand on our simulator.
@@ -54,12 +52,14 @@ POOR_FIT_SHARE = 0.02
 
 def learn_templates(signal: Signal, settings: Settings, workers: Workers) -> list[Template]:
     indices = signal.chunk_indices()
-    chosen = [indices[i] for i in evenly(len(indices), MAX_CHUNKS)]
-    seconds = signal.valid_seconds * len(chosen) / len(indices)
     smallest = settings.min_cluster_size or SMALLEST_CLUSTER
-    length = _template_length(signal, chosen, settings.threshold_sigma)
+    length = _template_length(signal, indices, settings.threshold_sigma)
     templates: list[Template] = []
     for step in range(ROUNDS + 1):
+        # The first templates take the common cells out of the way, and a part of the signal holds those.
+        rough = step < ROUNDS - 1 and len(indices) > ROUGH_CHUNKS and (step == 0 or bool(templates))
+        chosen = [indices[i] for i in evenly(len(indices), ROUGH_CHUNKS if rough else MAX_CHUNKS)]
+        seconds = signal.valid_seconds * len(chosen) / len(indices)
         matcher = Matcher(templates, signal.sampling_rate_hz) if templates else None
         work = partial(_events, signal, matcher, length, settings.threshold_sigma, MAX_KEPT // len(chosen))
         found = workers.map(f"Learning units {step + 1}/{ROUNDS + 1}", work, chosen)
@@ -67,17 +67,20 @@ def learn_templates(signal: Signal, settings: Settings, workers: Workers) -> lis
         clusters = [part for cluster in known for part in split(cluster, smallest)]
         # A new cluster must prove itself in a later round.
         if step < ROUNDS:
-            clusters += _find_clusters(
-                unexplained.distinct().sample(MAX_EVENTS), settings, signal.sampling_rate_hz
-            )
-        clusters = _without_echoes(merge(clusters, signal.sampling_rate_hz))
-        templates = _without_sums(
-            [_template(cluster, seconds, signal.sampling_rate_hz) for cluster in clusters], signal
-        )
-        templates = with_thresholds(templates, signal, workers)
-        if not templates:
+            clusters += _find_clusters(unexplained.distinct().sample(MAX_EVENTS), settings)
+        clusters = _without_echoes(merge(clusters))
+        before, templates = templates, [_template(cluster, seconds) for cluster in clusters]
+        templates = with_thresholds(_without_sums(templates, signal), signal, workers)
+        if not rough and (not templates or _settled(before, templates)):
             break
     return templates
+
+
+def _settled(before: list[Template], after: list[Template]) -> bool:
+    """Whether a round has left each template where it was, to within the noise of one snippet."""
+    return len(before) == len(after) and all(
+        min(np.linalg.norm(new.shape - old.shape) for old in before) < new.sigma for new in after
+    )
 
 
 def _template_length(signal: Signal, indices: list[int], threshold_sigma: float) -> int:
@@ -123,30 +126,13 @@ def _events(
 
 def _as_cluster(chunk: Chunk, positions: Doubles, waveforms: Singles) -> Cluster:
     weight = chunk.weight[np.rint(positions).astype(np.int64)].astype(np.float64)
-    return Cluster(waveforms, chunk.times_s(positions), np.maximum(weight, 1e-30) ** -0.5, len(waveforms))
+    sigma = np.maximum(weight, 1e-30) ** -0.5
+    return Cluster(waveforms, chunk.times_s(positions), sigma, len(waveforms), chunk.sampling_rate_hz)
 
 
-def _find_clusters(events: Cluster, settings: Settings, sampling_rate_hz: float) -> list[Cluster]:
+def _find_clusters(events: Cluster, settings: Settings) -> list[Cluster]:
     min_size = settings.min_cluster_size or max(SMALLEST_CLUSTER, round(CLUSTER_SHARE * len(events)))
-    if len(events) <= min_size:
-        return []
-    peak = peak_index(events.waveforms.shape[-1])
-    before, after = (round(time_s * sampling_rate_hz) for time_s in CLUSTERED_S)
-    coefficients = wavelets(events.waveforms[..., peak - before : peak + after])
-    features = coefficients @ principal_axes(coefficients, MAX_FEATURES)
-    labels = cluster_features(features, min_size, finest=True)
-    if labels.max() < 0:
-        return []
-    # Clusters hold only the dense cores. Whether two are one shows in the events between them.
-    centres = np.array([np.median(features[labels == label], axis=0) for label in range(labels.max() + 1)])
-    distance = np.linalg.norm(features[:, None] - centres, axis=2)
-    nearest = distance.argmin(axis=1)
-    clusters = []
-    for label in range(len(centres)):
-        reach = 3 * np.median(distance[labels == label, label])
-        cluster = events[(nearest == label) & (distance[:, label] <= reach)]
-        clusters += split(cluster, min_size)
-    return clusters
+    return [part for cluster in find_modes(events, min_size) for part in split(cluster, min_size)]
 
 
 def _without_echoes(clusters: list[Cluster]) -> list[Cluster]:
@@ -160,12 +146,10 @@ def _without_echoes(clusters: list[Cluster]) -> list[Cluster]:
     return [cluster for cluster in clusters if not any(echoes(cluster, other) for other in clusters)]
 
 
-def _template(cluster: Cluster, seconds: float, sampling_rate_hz: float) -> Template:
+def _template(cluster: Cluster, seconds: float) -> Template:
     length = cluster.waveforms.shape[-1]
     peak = peak_index(length)
-    cluster = cluster.advanced(
-        peak_position(smooth(cluster.shape, sampling_rate_hz)) - peak, sampling_rate_hz
-    )
+    cluster = cluster.advanced(peak_position(smooth(cluster.shape, cluster.sampling_rate_hz)) - peak)
     ramp = np.minimum(np.arange(length) + 1, np.arange(length, 0, -1)) / (0.1 * length)
     shape = (cluster.shape * np.minimum(ramp, 1)).astype(np.float32)
     return describe(

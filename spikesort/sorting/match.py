@@ -7,9 +7,8 @@ import numpy as np
 from apicopter.arrays import Doubles, Flags, Singles
 from spikesort.sorting import pursuit
 from spikesort.sorting.arrays import mad_sigma
-from spikesort.sorting.detect import largest_neighbour
 from spikesort.sorting.signal import Chunk
-from spikesort.sorting.templates import DISCHARGE_SPREAD, Spikes, Template
+from spikesort.sorting.templates import BURST_AMPLITUDE, CLEAR_SNR, DISCHARGE_SPREAD, Spikes, Template
 from spikesort.sorting.waveforms import PHASES, add, advance, extract_snippets, peak_index
 from spikesort.sorting.whiten import HIGH_HZ
 
@@ -31,7 +30,7 @@ MISFIT_SIGMA = 6.0
 SHAPE_TOLERANCE = 0.1
 # The step between the samples that measure the noise's power. Set by hand, to bound time and memory.
 STRIDE = 23
-# A match this much smaller than its neighbour may be that neighbour's residual. Set by hand on our simulator.
+# A match this much smaller than the spikes under it may be their residual. Set by hand on our simulator.
 SHADOW = 0.15
 
 
@@ -45,6 +44,7 @@ class Matcher:
         self.spread = np.array([max(template.spread, MIN_SPREAD) for template in templates])
         self.log_rate = np.log([min(template.firing_rate_hz * INSTANT_S, 0.02) for template in templates])
         self.threshold_sigma = np.array([template.threshold_sigma for template in templates])
+        self.patches = np.array([_can_patch(template, sampling_rate_hz) for template in templates])
         self.overlaps = self._overlaps()
 
     def _overlaps(self) -> Singles:
@@ -60,13 +60,18 @@ class Matcher:
 
     def __call__(self, chunk: Chunk) -> Spikes:
         """The spikes of a chunk, those in its margins included."""
-        amplitudes = np.array([template.amplitude_at(chunk.middle_s) for template in self.templates])
-        fitted = self.fit(chunk.traces, chunk.weight, amplitudes)
-        # The templates of discharges take any amplitude and can patch any misfit. No match gets their help.
-        ragged = self.spread[fitted.unit] > DISCHARGE_SPREAD
-        residual = self.residual(chunk.traces, fitted[~ragged])
+        ends_s = chunk.times_s(np.array([0.0, len(chunk.weight)]))
+        first, last = np.array([template.amplitude_at(ends_s) for template in self.templates]).T
+        # Where the electrode slips within the chunk, the amplitudes before and after must both be likely.
+        amplitudes = (first + last) / 2
+        scatter = np.hypot(self.spread * amplitudes, (last - first) / 2)
+        fitted = self.fit(chunk.traces, chunk.weight, amplitudes, scatter)
+        # No match gets the help of a template that can patch any misfit.
+        patches = self.patches[fitted.unit]
+        residual = self.residual(chunk.traces, fitted[~patches])
         leftovers = extract_snippets(residual, fitted.position - self.peak, self.length)
-        leftovers[ragged] -= fitted.amplitude[ragged, None, None] * self.shapes[fitted.unit[ragged]]
+        own = fitted.amplitude[:, None, None].astype(np.float32) * self.shapes[fitted.unit]
+        leftovers[patches] -= own[patches]
         # The fitted amplitude leans on the prior. The reported one is what the signal alone says.
         extra = np.einsum("ecs,ecs->e", leftovers, self.shapes[fitted.unit]) / self.energy[fitted.unit]
         spikes = Spikes(fitted.position, fitted.unit, fitted.amplitude + extra)
@@ -77,15 +82,16 @@ class Matcher:
         excess, tolerance = misfit(leftovers, weight / colour, self.sampling_rate_hz)
         # Some sum of templates resembles any discharge or other artefact, but not closely.
         fits = excess < MISFIT_SIGMA * tolerance + SHAPE_TOLERANCE * power / colour
-        return spikes[fits & self._large_enough(chunk, spikes, weight, amplitudes)]
+        fits &= power > SHADOW**2 * self._energy_of_others(chunk, spikes, own + leftovers) * weight
+        return spikes[fits & self._large_enough(spikes, weight, amplitudes, scatter)]
 
     def amplitudes_sigma(self, chunk: Chunk, spikes: Spikes) -> Doubles:
         """Each spike's matched SNR, which is zero where no spike can be seen."""
         weight = chunk.weight[np.rint(spikes.position).astype(np.int64)]
         return spikes.amplitude * np.sqrt(self.energy[spikes.unit] * weight)
 
-    def fit(self, traces: Singles, weight: Singles, amplitudes: Doubles) -> Spikes:
-        """The likeliest sum of templates, given the amplitude that each has at present."""
+    def fit(self, traces: Singles, weight: Singles, amplitudes: Doubles, scatter: Doubles | None = None) -> Spikes:
+        """The likeliest sum of templates, given the amplitude that each has at present and its scatter."""
         scores = pursuit.correlate(traces, self.shapes, self.peak)
         problem = pursuit.Problem(
             scores=scores,
@@ -94,14 +100,12 @@ class Matcher:
             overlaps=self.overlaps,
             energy=self.energy,
             amplitude=amplitudes,
-            spread=self.spread * amplitudes,
+            spread=self.spread * amplitudes if scatter is None else scatter,
             log_rate=self.log_rate,
             dead=round(DEAD_S * self.sampling_rate_hz),
             near=round(NEAR_S * self.sampling_rate_hz),
         )
-        rows = pursuit.pursue(problem)
-        rows = pursuit.untangle(problem, rows[np.argsort(rows[:, pursuit.POSITION], kind="stable")])
-        unit, position, amplitude, _ = rows[np.argsort(rows[:, pursuit.POSITION], kind="stable")].T.copy()
+        unit, position, amplitude, _ = pursuit.explain(problem).T.copy()
         return Spikes(position, unit.astype(np.int64), amplitude)
 
     def residual(self, traces: Singles, spikes: Spikes) -> Singles:
@@ -109,18 +113,33 @@ class Matcher:
         add(residual, self.shapes, spikes.unit, spikes.position - self.peak, -spikes.amplitude)
         return residual
 
-    def _large_enough(self, chunk: Chunk, spikes: Spikes, weight: Doubles, amplitudes: Doubles) -> Flags:
-        """Turn away the background's peaks, lesser cells, and what a far larger neighbour leaves over."""
-        usual, matched_snr = amplitudes[spikes.unit], self.amplitudes_sigma(chunk, spikes)
-        scatter = np.sqrt((self.spread[spikes.unit] * usual) ** 2 + 1 / (self.energy[spikes.unit] * weight))
-        neighbour = largest_neighbour(
-            spikes.position, np.abs(matched_snr), 2 * NEAR_S * self.sampling_rate_hz
-        )
+    def _energy_of_others(self, chunk: Chunk, spikes: Spikes, alone: Singles) -> Singles:
+        """Of the other matches around each one's peak, given its snippet without them."""
+        reach = round(NEAR_S * self.sampling_rate_hz)
+        others = extract_snippets(chunk.traces, spikes.position - reach, 2 * reach)
+        others -= alone[..., self.peak - reach : self.peak + reach]
+        return np.einsum("ecs,ecs->e", others, others)
+
+    def _large_enough(self, spikes: Spikes, weight: Doubles, amplitudes: Doubles, scatter: Doubles) -> Flags:
+        """Turn away the background's peaks and lesser cells."""
+        usual, precision = amplitudes[spikes.unit], self.energy[spikes.unit] * weight
+        matched_snr = spikes.amplitude * np.sqrt(precision)
         return (
             (matched_snr > self.threshold_sigma[spikes.unit])
-            & (spikes.amplitude > usual - SMALLEST_SIGMA * scatter)
-            & (matched_snr > SHADOW * neighbour)
+            & (spikes.amplitude > usual - SMALLEST_SIGMA * np.sqrt(scatter[spikes.unit] ** 2 + 1 / precision))
+            # The background's peaks would widen a unit's scatter, which would let in more of them.
+            & ((spikes.amplitude > BURST_AMPLITUDE * usual) | (matched_snr > CLEAR_SNR))
         )
+
+
+def _can_patch(template: Template, sampling_rate_hz: float) -> bool:
+    """Whether a template takes any amplitude, as those of discharges do, and so can mend a spike's misfit.
+
+    A clear, slow wave of one sign cannot. It is a muscle's potential, and spikes ride on it.
+    """
+    duration_s = (template.shape**2).sum() / (template.shape**2).max() / sampling_rate_hz
+    slow_wave = duration_s > CORE_S and template.spread < 1 and template.snr > CLEAR_SNR
+    return template.spread > DISCHARGE_SPREAD and not slow_wave
 
 
 def _colour(residual: Singles, chunk: Chunk) -> float:

@@ -26,7 +26,7 @@ CANDIDATE_SIGMA = 3.5
 # A residual this high near a spike prompts a search for overlaps. Set by hand on our simulator.
 SUSPICIOUS_SIGMA = 3.3
 # A peak between two samples is a little higher than either. Set by hand on our simulator.
-BOUND_SLACK = 1.15
+BOUND_SLACK = 1.1
 # A group with lower log odds is made of the noise's own peaks. Set by hand on our simulator.
 WORTH_SOLVING = 15.0
 # Samples that are correlated at a time. Set by hand, to stay in the processor's cache.
@@ -50,21 +50,39 @@ class Problem(NamedTuple):
     near: int
 
 
-@kernel
 def correlate(traces: Singles, shapes: Singles, peak: int) -> Singles:
+    scores = np.zeros((len(shapes), traces.shape[1]), np.float32)
+    _correlate(traces, shapes, peak, scores)
+    return scores
+
+
+def explain(problem: Problem) -> Doubles:
+    """The likeliest spikes, in order: a greedy pursuit, and then a joint fit of those that overlap."""
+    # Arrays are made here, since numba takes long to compile each way of making one.
+    samples = len(problem.weight)
+    spikes, trial = np.empty((samples // 4 + 1, 4)), np.empty((MAX_GROUP, 4))
+    spikes = _in_order(spikes[: _pursue(problem, np.zeros(samples, np.bool_), spikes, trial[0])])
+    out = np.empty((len(spikes) * MAX_GROUP, 4))
+    return _in_order(out[: _untangle(problem, spikes, trial, out)])
+
+
+def _in_order(spikes: Doubles) -> Doubles:
+    return spikes[np.argsort(spikes[:, POSITION], kind="stable")]
+
+
+@kernel
+def _correlate(traces: Singles, shapes: Singles, peak: int, scores: Singles) -> None:
     units, channels, length = shapes.shape
-    scores = np.zeros((units, traces.shape[1]), np.float32)
     last = traces.shape[1] - length
     for start in range(0, last, TILE):
         for unit in range(units):
             out = scores[unit, start + peak : min(start + TILE, last) + peak]
             for channel in range(channels):
                 for tap in range(0, length, 4):
-                    a, b, c, d = shapes[unit, channel, tap : tap + 4]
-                    source = traces[channel, start + tap :]
+                    taps, source = shapes[unit, channel, tap:], traces[channel, start + tap :]
+                    a, b, c, d = taps[0], taps[1], taps[2], taps[3]
                     for i in range(len(out)):
                         out[i] += a * source[i] + b * source[i + 1] + c * source[i + 2] + d * source[i + 3]
-    return scores
 
 
 @inner_kernel
@@ -100,17 +118,19 @@ def _score_at(scores: Singles, position: float) -> float:
 def _best_of(problem: Problem, unit: int, first: int, last: int, spike: Doubles) -> None:
     """Overwrite `spike` if this unit has a better one between `first` and `last`."""
     scores, blocked = problem.scores[unit], problem.blocked[unit]
-    top, at, part = np.float32(0), -1, scores[first:last]
-    for i in range(len(part)):
-        top = max(top, part[i])
-    # No amplitude gains more than a free one, so most units need no closer look.
-    weight = max(problem.weight[first], problem.weight[last])
-    if (
-        weight
-        and BOUND_SLACK * top**2 * weight / (2 * problem.energy[unit]) + problem.log_rate[unit] < spike[GAIN]
-    ):
-        return
-    top = np.float32(0)
+    # Most units have no score that could gain more, and need no closer look.
+    weight, needed = max(problem.weight[first], problem.weight[last]), spike[GAIN] - problem.log_rate[unit]
+    top, at = np.float32(0), -1
+    if weight > 0 and needed > 0:
+        energy = problem.energy[unit]
+        least = problem.amplitude[unit] - AMPLITUDE_LIMIT * problem.spread[unit]
+        easiest = max(least, np.sqrt(2 * needed / (energy * weight)))
+        top = np.float32((easiest * energy / 2 + needed / (easiest * weight)) / BOUND_SLACK)
+        part, passed = scores[first:last], False
+        for i in range(len(part)):
+            passed |= part[i] > top
+        if not passed:
+            return
     for i in range(first, last):
         if scores[i] > top and scores[i] >= scores[i - 1] and scores[i] > scores[i + 1] and not blocked[i]:
             top, at = scores[i], i
@@ -134,7 +154,7 @@ def _best(problem: Problem, first: int, last: int, spike: Doubles) -> bool:
 
 
 @inner_kernel
-def _place(problem: Problem, spike: Doubles, sign: int) -> None:
+def _place(problem: Problem, spike: Doubles, sign: float) -> None:
     """Subtract a spike from the scores, or with `sign` -1 put it back."""
     unit, amplitude = int(spike[UNIT]), np.float32(sign * spike[AMPLITUDE])
     whole, phase = divmod(round(spike[POSITION] * PHASES), PHASES)
@@ -145,13 +165,13 @@ def _place(problem: Problem, spike: Doubles, sign: int) -> None:
             scores[i] -= amplitude * change[i]
     blocked = problem.blocked[unit, whole - problem.dead :]
     for i in range(2 * problem.dead + 1):
-        blocked[i] += sign
+        blocked[i] += np.int8(sign)
 
 
 @inner_kernel
 def _lift(problem: Problem, spike: Doubles) -> float:
     """Put a spike back, and return the gain that is lost with it."""
-    _place(problem, spike, -1)
+    _place(problem, spike, -1.0)
     unit = int(spike[UNIT])
     score = _score_at(problem.scores[unit], spike[POSITION])
     return _gain(problem, unit, score, problem.weight[round(spike[POSITION])], spike[AMPLITUDE])
@@ -164,22 +184,13 @@ def _copy(source: Doubles, target: Doubles) -> None:
 
 
 @kernel
-def _candidates(problem: Problem) -> NDArray[np.bool_]:
-    candidates = np.zeros(len(problem.weight), np.bool_)
+def _pursue(problem: Problem, candidates: NDArray[np.bool_], spikes: Doubles, trial: Doubles) -> int:
+    """Place the likeliest spike around each candidate, again and again, and return their number."""
     for unit in range(len(problem.scores)):
         scores, weight = problem.scores[unit], problem.weight
         limit = np.float32(CANDIDATE_SIGMA**2 * problem.energy[unit])
         for i in range(len(scores)):
             candidates[i] |= scores[i] * abs(scores[i]) * weight[i] > limit
-    return candidates
-
-
-@kernel
-def pursue(problem: Problem) -> Doubles:
-    """Place the likeliest spike around each candidate, again and again, until none is likely."""
-    candidates = _candidates(problem)
-    spikes = np.empty((len(candidates) // 4 + 1, 4))
-    trial = np.empty(4)
     count, at, near = 0, 0, problem.near
     while at < len(candidates) and count < len(spikes):
         if not candidates[at]:
@@ -194,9 +205,9 @@ def pursue(problem: Problem) -> Doubles:
             if trial[GAIN] <= spike[GAIN]:
                 break
             _copy(trial, spike)
-        _place(problem, spike, 1)
+        _place(problem, spike, 1.0)
         count += 1
-    return spikes[:count]
+    return count
 
 
 @inner_kernel
@@ -206,14 +217,14 @@ def _settle(problem: Problem, group: Doubles, count: int, first: int, last: int)
     for _ in range(4):
         before = won
         if count < MAX_GROUP and _best(problem, first, last, group[count]):
-            _place(problem, group[count], 1)
+            _place(problem, group[count], 1.0)
             won += group[count, GAIN]
             count += 1
         index = 0
         while index < count:
             won -= _lift(problem, group[index])
             if _best(problem, first, last, group[index]):
-                _place(problem, group[index], 1)
+                _place(problem, group[index], 1.0)
                 won += group[index, GAIN]
                 index += 1
             else:
@@ -227,12 +238,12 @@ def _settle(problem: Problem, group: Doubles, count: int, first: int, last: int)
 @inner_kernel
 def _suspicious(problem: Problem, first: int, last: int) -> bool:
     limit = SUSPICIOUS_SIGMA**2 / max(problem.weight[(first + last) // 2], 1e-30)
+    passed = False
     for unit in range(len(problem.scores)):
-        scores = problem.scores[unit, first:last]
+        scores, most = problem.scores[unit, first:last], np.float32(limit * problem.energy[unit])
         for i in range(len(scores)):
-            if scores[i] ** 2 > limit * problem.energy[unit]:
-                return True
-    return False
+            passed |= scores[i] * scores[i] > most
+    return passed
 
 
 @inner_kernel
@@ -241,6 +252,8 @@ def _solve(problem: Problem, best: Doubles, trial: Doubles, count: int, first: i
 
     The sum of two spikes can look most like a third unit, or like one of the two in the wrong place.
     """
+    if count == 1 and not _suspicious(problem, first, last):
+        return count
     count, _ = _settle(problem, best, count, first, last)
     gain = 0.0
     for index in range(count):
@@ -265,24 +278,23 @@ def _solve(problem: Problem, best: Doubles, trial: Doubles, count: int, first: i
             score = _score_at(problem.scores[unit], position)
             total = _gain(problem, unit, score, problem.weight[round(position)], amplitude)
             trial[0, AMPLITUDE] = amplitude
-            _place(problem, trial[0], 1)
-            found, won = _settle(problem, trial, 1, first, last)
+            _place(problem, trial[0], 1.0)
+            # A literal 1 would make numba compile `_settle` a second time.
+            found, won = _settle(problem, trial, len(trial[:1]), first, last)
             for index in range(found):
-                _place(problem, trial[index], -1)
+                _place(problem, trial[index], -1.0)
             if total + won > record + 0.01:
                 record, count = total + won, found
                 for index in range(found):
                     _copy(trial[index], best[index])
     for index in range(count):
-        _place(problem, best[index], 1)
+        _place(problem, best[index], 1.0)
     return count
 
 
 @kernel
-def untangle(problem: Problem, spikes: Doubles) -> Doubles:
+def _untangle(problem: Problem, spikes: Doubles, trial: Doubles, out: Doubles) -> int:
     """Refit spikes, given in order, in groups of near neighbours, now that all others are subtracted."""
-    out = np.empty((len(spikes) * MAX_GROUP, 4))
-    trial = np.empty((MAX_GROUP, 4))
     edge = problem.overlaps.shape[3] // 2 + 2
     total = index = 0
     while index < len(spikes):
@@ -296,4 +308,4 @@ def untangle(problem: Problem, spikes: Doubles) -> Doubles:
         first = max(int(group[0, POSITION]) - problem.near, edge)
         last = min(int(group[count - 1, POSITION]) + problem.near, problem.scores.shape[1] - edge)
         total += _solve(problem, group, trial, count, first, last)
-    return out[:total]
+    return total

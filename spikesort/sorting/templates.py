@@ -17,6 +17,8 @@ TREND_POINTS = 200
 TREND_LIMITS = (0.4, 2.5)
 # The matched SNR that the noise and the distant cells in it reach. Set by hand on our simulator.
 CLEAR_SNR = 6.5
+# No spike shrinks below this share in a burst. Set by hand on our simulator.
+BURST_AMPLITUDE = 0.45
 # Amplitudes that scatter by more are those of discharges and not of a cell. Set by hand on our simulator.
 DISCHARGE_SPREAD = 0.35
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from apicopter.arrays import Doubles, Ints, Singles
@@ -52,23 +54,32 @@ def _resample(trace: Singles, start: float, out: Singles) -> None:
                 part[i] += weight * source[i]
 
 
-@kernel
 def extract_snippets(traces: Singles, starts: Doubles, length: int) -> Singles:
     waveforms = np.empty((len(starts), len(traces), length), np.float32)
-    for event, start in enumerate(starts):
-        for channel in range(len(traces)):
-            _resample(traces[channel], start, waveforms[event, channel])
+    _extract(traces, starts, waveforms)
     return waveforms
 
 
 @kernel
+def _extract(traces: Singles, starts: Doubles, waveforms: Singles) -> None:
+    for event in range(len(starts)):
+        for channel in range(len(traces)):
+            _resample(traces[channel], starts[event], waveforms[event, channel])
+
+
 def add(traces: Singles, shapes: Singles, which: Ints, starts: Doubles, amplitudes: Doubles) -> None:
     """Add `shapes[which]` times `amplitudes`, beginning at fractional positions."""
-    piece = np.empty(shapes.shape[2], np.float32)
-    for event, start in enumerate(starts):
-        origin = int(np.floor(start))
+    _add(traces, shapes, which, starts, amplitudes, np.empty(shapes.shape[2], np.float32))
+
+
+@kernel
+def _add(
+    traces: Singles, shapes: Singles, which: Ints, starts: Doubles, amplitudes: Doubles, piece: Singles
+) -> None:
+    for event in range(len(starts)):
+        origin = math.floor(starts[event])
         for channel in range(len(traces)):
-            _resample(shapes[which[event], channel], origin - start, piece)
+            _resample(shapes[which[event], channel], origin - starts[event], piece)
             for i in range(max(0, -origin), min(len(piece), traces.shape[1] - origin)):
                 traces[channel, origin + i] += amplitudes[event] * piece[i]
 
