@@ -61,7 +61,9 @@ def with_thresholds(templates: list[Template], signal: Signal, workers: Workers)
 
 def _without_rare(templates: list[Template], doubtful: list[bool]) -> list[Template]:
     least_hz = RARE * max((template.firing_rate_hz for template in compress(templates, doubtful)), default=0)
-    return [t for t, doubt in zip(templates, doubtful, strict=True) if not doubt or t.firing_rate_hz >= least_hz]
+    return [
+        t for t, doubt in zip(templates, doubtful, strict=True) if not doubt or t.firing_rate_hz >= least_hz
+    ]
 
 
 def _unproven(template: Template) -> float:

@@ -90,7 +90,9 @@ class Matcher:
         weight = chunk.weight[np.rint(spikes.position).astype(np.int64)]
         return spikes.amplitude * np.sqrt(self.energy[spikes.unit] * weight)
 
-    def fit(self, traces: Singles, weight: Singles, amplitudes: Doubles, scatter: Doubles | None = None) -> Spikes:
+    def fit(
+        self, traces: Singles, weight: Singles, amplitudes: Doubles, scatter: Doubles | None = None
+    ) -> Spikes:
         """The likeliest sum of templates, given the amplitude that each has at present and its scatter."""
         scores = pursuit.correlate(traces, self.shapes, self.peak)
         problem = pursuit.Problem(

@@ -9,7 +9,6 @@ from apicopter.progress import Progress, silent
 from spikesort.core.recording import Recording
 from spikesort.core.settings import Settings
 from spikesort.core.sorting import Sorting
-from spikesort.sorting import paper
 from spikesort.sorting.cancel import fit_canceller
 from spikesort.sorting.clean import clean
 from spikesort.sorting.diagnosis import diagnose
@@ -99,6 +98,9 @@ def _adaptive(wires: Wires, settings: Settings, workers: Workers) -> Sorting:
 
 
 def _paper(wires: Wires, settings: Settings, workers: Workers) -> Sorting:
+    # Its libraries take a second to import, and the default method needs none of them.
+    from spikesort.sorting import paper
+
     with paper.normalise(wires, settings, workers) as signal:
         _check_coverage(signal)
         detector = paper.learn(signal, settings, workers)

@@ -227,7 +227,7 @@ def _one_cell(first: Cluster, second: Cluster, cosine: float) -> bool:
 
 
 def _take_turns(first_s: Doubles, second_s: Doubles) -> bool:
-    """Whether one train stops when the other starts, as when the electrode slips and a cell's spikes change."""
+    """Whether one train stops when the other starts, as a cell's do when the electrode slips."""
     both_s = np.sort(np.r_[first_s, second_s])
     neighbours = pairs(both_s, both_s, -TURN_S / 2, TURN_S / 2) - len(both_s)
     chance = neighbours * len(first_s) * len(second_s) / len(both_s) ** 2
@@ -264,7 +264,7 @@ def _held_out_axis(features: Doubles, start: Flags, half: Flags) -> Doubles:
 
 
 def _precision(features: Doubles) -> Doubles:
-    """The inverse of the total scatter. Fisher's discriminant has the same axis with it as with that within."""
+    """The inverse of the total scatter, which gives Fisher's discriminant as the scatter within does."""
     offsets = features - features.mean(axis=0)
     scatter = offsets.T @ offsets
     return np.linalg.inv(scatter + (1e-6 * np.trace(scatter) + 1e-30) * np.eye(len(scatter)))
@@ -274,7 +274,7 @@ def _discriminant(features: Doubles, precision: Doubles, upper: Flags, lower: Fl
     """Each event's place on the axis that best tells two sets apart, with their means at 0 and 1."""
     low, high = (chosen @ features / np.count_nonzero(chosen) for chosen in (lower, upper))
     axis = precision @ (high - low)
-    return (features @ axis - low @ axis) / max((high - low) @ axis, 1e-30)
+    return (features @ axis - low @ axis) / max(float((high - low) @ axis), 1e-30)
 
 
 def _dip(along: Doubles, weights: Doubles | None = None) -> tuple[float, float]:

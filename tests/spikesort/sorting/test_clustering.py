@@ -20,7 +20,8 @@ def bell(centre, width):
 
 def cloud(random, shapes):
     waves = (shapes + random.normal(size=np.shape(shapes)))[:, None].astype(np.float32)
-    return Cluster(waves, np.sort(random.uniform(0, 300, len(waves))), np.ones(len(waves)), len(waves))
+    times_s = np.sort(random.uniform(0, 300, len(waves)))
+    return Cluster(waves, times_s, np.ones(len(waves)), len(waves), RATE_HZ)
 
 
 def discharges(random, count):
@@ -44,7 +45,7 @@ def test_two_clouds_are_split_in_spite_of_a_few_discharges(seed):
 def test_a_few_discharges_do_not_make_one_cell_of_two(seed):
     random = np.random.default_rng(seed)
     groups = [cloud(random, [size * bell(0, 3)] * 250 + discharges(random, 12)) for size in (7, 19)]
-    assert len(merge(groups, RATE_HZ)) == 2
+    assert len(merge(groups)) == 2
 
 
 def background(random):
