@@ -8,11 +8,12 @@ from functools import cached_property
 from itertools import combinations
 
 import numpy as np
+from scipy import special
 
 from apicopter.arrays import Doubles, Flags, Ints, Singles
 from spikesort.sorting.arrays import evenly
 from spikesort.sorting.templates import BURST_AMPLITUDE
-from spikesort.sorting.trains import BURST_S, follows_in_bursts, pairs, share_refractory_period
+from spikesort.sorting.trains import BURST_S, SIGNIFICANCE, follows_in_bursts, pairs, share_refractory_period
 from spikesort.sorting.waveforms import advance, best_lag, peak_index
 
 # This share of a cluster is typical. The rest may be discharges or overlapping spikes. Set by hand on our
@@ -49,9 +50,9 @@ FAR_APART = 7.0
 # Two events are the same one if their squared distance is under this share of what noise puts between two.
 # Set by hand, for recordings that repeat a stretch.
 COPY = 0.1
-# Two clusters take turns if they fire in the same second under this share as often as chance has it. Two
-# cells do so only if each fires twenty times as fast while the other rests.
-TURN_S, TURN_SHARE = 1.0, 0.2
+# Two clusters take turns if they follow each other at these lags, which no burst reaches, with under this
+# share of the pairs that chance gives. Two cells do so only if each is twenty times as fast in its turn.
+TURN_LAGS_S, TURN_SHARE = (0.5, 2.0), 0.2
 # Events that are compared with all others in one step. Set by hand, to bound time and memory.
 AT_ONCE = 64
 
@@ -212,14 +213,17 @@ def _one_cell(first: Cluster, second: Cluster, cosine: float) -> bool:
     if np.linalg.norm(large.core(large.shape - small.shape)) < resolution(large.norm, large.norm / large.snr):
         return True
     # Much smaller events avoid a large spike because it hides them.
-    if cosine > SAME_CELL and small.norm > BURST_AMPLITUDE * large.norm:
-        trains = large.times_s, small.times_s
-        if share_refractory_period(*trains) or follows_in_bursts(*trains) or _take_turns(*trains):
-            return True
+    similar = cosine > SAME_CELL and small.norm > BURST_AMPLITUDE * large.norm
+    trains = large.times_s, small.times_s
+    if similar and (share_refractory_period(*trains) or follows_in_bursts(*trains)):
+        return True
     first, second = first.sample(COMPARED).distinct(), second.sample(COMPARED).distinct()
     side = np.arange(len(first) + len(second)) >= len(first)
     features = _features(np.concatenate([first.winsorised(), second.winsorised()]), first)
     along = _discriminant(features, _precision(features), side, ~side)
+    # The events in the middle half between the two may have been given to either.
+    if similar and _take_turns(first.times_s[along[~side] < 0.25], second.times_s[along[side] > 0.75]):
+        return True
     if FAR_APART * along[~side].std() < 1:
         return False
     weights = np.where(side, second.count / len(second), first.count / len(first))
@@ -229,10 +233,9 @@ def _one_cell(first: Cluster, second: Cluster, cosine: float) -> bool:
 def _take_turns(first_s: Doubles, second_s: Doubles) -> bool:
     """Whether one train stops when the other starts, as a cell's do when the electrode slips."""
     both_s = np.sort(np.r_[first_s, second_s])
-    neighbours = pairs(both_s, both_s, -TURN_S / 2, TURN_S / 2) - len(both_s)
-    chance = neighbours * len(first_s) * len(second_s) / len(both_s) ** 2
-    # Five such pairs at least must be missing, so that two rare cells do not pass by luck.
-    return pairs(first_s, second_s, -TURN_S / 2, TURN_S / 2) + 5 < TURN_SHARE * chance
+    chance = pairs(both_s, both_s, *TURN_LAGS_S) * 2 * len(first_s) * len(second_s) / max(len(both_s), 1) ** 2
+    seen = pairs(first_s, second_s, *TURN_LAGS_S) + pairs(second_s, first_s, *TURN_LAGS_S)
+    return bool(seen < TURN_SHARE * chance and special.pdtr(seen, TURN_SHARE * chance) < SIGNIFICANCE)
 
 
 def _features(cores: Singles, cluster: Cluster) -> Doubles:
@@ -240,7 +243,7 @@ def _features(cores: Singles, cluster: Cluster) -> Doubles:
     rows = cores.astype(np.float64)
     rows -= rows.mean(axis=0)
     slope = cluster.core(np.gradient(cluster.shape, axis=-1)).astype(np.float64)
-    rows -= np.outer(rows @ slope, slope / max(slope @ slope, 1e-30))
+    rows -= np.outer(rows @ slope, slope / max(float(slope @ slope), 1e-30))
     axes = np.linalg.eigh(rows.T @ rows)[1][:, ::-1]
     return rows @ axes[:, : min(AXES, max(1, len(rows) // 10))]
 
