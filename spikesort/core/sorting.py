@@ -8,7 +8,10 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from spikesort.core.diagnosis import Diagnosis
+
 Quality = Literal["good", "multi", "noise"]
+Kind = Literal["neuron", "muscle", "radio", "mains", "clock", "discharge", "background", "unknown"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -74,6 +77,11 @@ class Unit:
         Up to 100 snippets of single spikes from all over the recording, (spikes, samples, signals).
     injection
         How the sorter fared on copies of the unit's template that were added to the signal.
+    kind
+        What its events are: `neuron`, `muscle`, `radio`, `mains`, `clock` (other electronics), `discharge` or
+        `background`. It is `unknown` for spikes that were sorted elsewhere.
+    evidence
+        Why it is taken for that kind, as a clause in plain words.
 
     Examples
     --------
@@ -95,6 +103,8 @@ class Unit:
     waveform: NDArray[np.float32]
     examples: NDArray[np.float32]
     injection: Injection
+    kind: Kind = "unknown"
+    evidence: str = ""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -151,6 +161,8 @@ class Sorting:
         False for spikes that were sorted elsewhere. Whatever needs the signal is then empty or NaN.
     wires
         The channel behind each signal, and last the one that was subtracted from them, if any was.
+    diagnosis
+        The rig's faults that show in the recording. None for spikes that were sorted elsewhere.
 
     Examples
     --------
@@ -171,3 +183,4 @@ class Sorting:
     warnings: tuple[str, ...] = ()
     has_signal: bool = True
     wires: tuple[int, ...] = ()
+    diagnosis: Diagnosis | None = None

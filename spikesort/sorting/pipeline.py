@@ -9,9 +9,10 @@ from apicopter.progress import Progress, silent
 from spikesort.core.recording import Recording
 from spikesort.core.settings import Settings
 from spikesort.core.sorting import Sorting
-from spikesort.sorting import paper
 from spikesort.sorting.cancel import fit_canceller
 from spikesort.sorting.clean import clean
+from spikesort.sorting.diagnosis import diagnose
+from spikesort.sorting.findings import Findings
 from spikesort.sorting.inject import Detector, find_trains
 from spikesort.sorting.learn import learn_templates
 from spikesort.sorting.match import Matcher
@@ -92,10 +93,14 @@ def _adaptive(wires: Wires, settings: Settings, workers: Workers) -> Sorting:
             else Detector([], 0, lambda _: Spikes.none())
         )
         reference = wires.used[canceller.reference] if canceller else None
-        return _result(wires, signal, detector, settings, workers, reference)
+        cancelled = canceller.findings if canceller else ()
+        return _result(wires, signal, detector, settings, workers, reference, cancelled)
 
 
 def _paper(wires: Wires, settings: Settings, workers: Workers) -> Sorting:
+    # Its libraries take a second to import, and the default method needs none of them.
+    from spikesort.sorting import paper
+
     with paper.normalise(wires, settings, workers) as signal:
         _check_coverage(signal)
         detector = paper.learn(signal, settings, workers)
@@ -118,6 +123,7 @@ def _result(
     settings: Settings,
     workers: Workers,
     reference: int | None,
+    cancelled: tuple[Findings, ...] = (),
 ) -> Sorting:
     units = rate_units(
         find_trains(signal, detector, workers), signal, wires.scale, settings.refractory_ms / 1e3
@@ -132,6 +138,7 @@ def _result(
         excerpt=take_excerpt(wires, signal, units),
         warnings=wires.warnings + _losses(recording, signal),
         wires=tuple(sorted(wires.used, key=lambda wire: wire == reference)),
+        diagnosis=diagnose(wires, reference, units, cancelled),
     )
 
 
