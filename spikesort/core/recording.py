@@ -60,6 +60,9 @@ class Recording:
         The flight, where the recording's own format holds it.
     markers
         Moments that the user or the autopilot marked.
+    traffic_s
+        When the autopilot's messages reached the recorder, ascending. A telemetry radio sends in step with
+        them, which helps to tell its interference from spikes.
 
     Examples
     --------
@@ -84,6 +87,7 @@ class Recording:
     storage: Mapping[str, Any] = field(default_factory=dict)
     track: Track | None = None
     markers: tuple[Marker, ...] = ()
+    traffic_s: NDArray[np.float64] | None = None
 
     @classmethod
     def from_array(

@@ -63,7 +63,10 @@ class Settings(Checked):
         limits=(-100, 100),
     )
     refractory_ms: float = setting(
-        2.0, float, "A neuron cannot fire twice within this time. Used to rate units.", limits=(1.5, 10)
+        2.0,
+        float,
+        "Shorter intervals are ISI violations. Used to rate a unit that shows no refractory period.",
+        limits=(1.5, 10),
     )
 
     def __post_init__(self) -> None:

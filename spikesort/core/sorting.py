@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from typing import Literal
 
@@ -12,6 +13,9 @@ from spikesort.core.diagnosis import Diagnosis
 
 Quality = Literal["good", "multi", "noise"]
 Kind = Literal["neuron", "muscle", "radio", "mains", "clock", "discharge", "background", "unknown"]
+Stability = Literal["steady", "intermittent", "drifting", "fading", "unknown"]
+# What a unit is and how stable, as fields of `Unit` and columns of `units.csv`.
+UNIT_WORDS = ("kind", "evidence", "stability")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,13 +32,37 @@ class Measures:
     refractory_violations: float
     """ISI violations: the share of inter-spike intervals that are shorter than the refractory period."""
     presence: float
-    """The presence ratio: the share of the recording in which the unit fires."""
+    """The share of the recording in which the unit fires."""
     missed_fraction: float
     """Estimated share of the neuron's spikes that are not in the unit."""
     false_fraction: float
     """Estimated share of the unit's spikes that are not the neuron's."""
     amplitude_spread: float
     """Relative standard deviation of spike amplitude that noise and slow drift do not explain."""
+    amplitude_drift: float = math.nan
+    """The range of the median spike amplitude along the recording, relative to the overall median."""
+    refractory_period_ms: float = math.nan
+    """The refractory period that the autocorrelogram shows, up to 10 ms. NaN if it shows none."""
+    step_fit: float = math.nan
+    """The share of the mean waveform's slope that an amplifier's step response explains."""
+    impulse_fit: float = math.nan
+    """The same for an impulse response."""
+    median_frequency_hz: float = math.nan
+    """Half of the mean waveform's power lies below this frequency."""
+    mirrored_ratio: float = math.nan
+    """The template's matches in the inverted signal, per spike. The background's is about 1."""
+    wire_share: float = math.nan
+    """Its size on the wire that sees it least, over the largest. NaN for one wire, or after cancellation."""
+    isi_violations_count: int = 0
+    """Inter-spike intervals under 1.5 ms. From here on, the names and definitions are SpikeInterface's."""
+    isi_violations_ratio: float = math.nan
+    """The firing rate that those intervals imply for contaminating spikes, over the unit's."""
+    sliding_rp_violation: float = math.nan
+    """The least contamination that some refractory period rules out with 90% confidence. NaN above 0.35."""
+    presence_ratio: float = math.nan
+    """The share of whole minutes with a spike. NaN for less than a minute of signal."""
+    amplitude_cutoff: float = math.nan
+    """The share of missed spikes that the amplitudes' histogram implies. NaN under 500 spikes."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -60,7 +88,8 @@ class Unit:
     id
         Its number, from 0.
     quality
-        `good` for a single neuron, `multi` for multi-unit activity or any doubt, or `noise`.
+        `good` for a well isolated neuron, `multi` for multi-unit activity or any doubt about the isolation,
+        or `noise` for whatever is no neuron.
     reason
         Why it has this rating, as a clause in plain words.
     measures
@@ -82,6 +111,9 @@ class Unit:
         `background`. It is `unknown` for spikes that were sorted elsewhere.
     evidence
         Why it is taken for that kind, as a clause in plain words.
+    stability
+        `steady`, `intermittent` (silent at times, with a steady amplitude), `drifting`, `fading` (it shrinks
+        and is then lost) or `unknown`.
 
     Examples
     --------
@@ -105,6 +137,7 @@ class Unit:
     injection: Injection
     kind: Kind = "unknown"
     evidence: str = ""
+    stability: Stability = "unknown"
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -108,7 +108,8 @@ def _links(sorting: Sorting, test: LinkTest) -> list[Link]:
 
     def link(unit: Unit) -> Link:
         if unit.quality == "noise":
-            return Link(verdict="not linked", reason="it was not tested: it is rated as noise")
+            kind = "" if unit.kind == "unknown" else f" ({unit.kind})"
+            return Link(verdict="not linked", reason=f"it was not tested: it is rated as noise{kind}")
         if not sorting.has_signal:
             return test(unit.times_s, units=tested, no_signal=True)
         return test(

@@ -41,17 +41,34 @@ def _latency(unit: Unit, link: Link) -> str:
     return f"{link.best.latency_s:z.2f} ({low:z.2f} to {high:z.2f})"
 
 
+def _word(heading: str, name: str, meaning: str) -> Column:
+    return Column(heading, meaning, lambda unit, link: getattr(unit, name).replace("unknown", UNKNOWN))
+
+
 MEASURES = (
+    _word("Kind", "kind", "What the unit's events are. Whatever is no neuron is rated noise."),
+    _word(
+        "Stability",
+        "stability",
+        "Intermittent: silent at times, with a steady amplitude. Drifting: its amplitude changes by over a "
+        "fifth. Fading: it shrinks until it is lost.",
+    ),
     _measure("Spikes", "n_spikes", ",", "The number of spikes in the unit."),
     _measure("Firing rate (Hz)", "rate_hz", ".1f", "Spikes per second of valid signal."),
     _measure("SNR", "snr", ".1f", "The mean waveform's peak over the MAD noise level, after cancellation."),
     _measure(
+        "Refractory (ms)",
+        "refractory_period_ms",
+        "g",
+        "The refractory period that the unit's autocorrelogram shows, up to 10 ms.",
+    ),
+    _measure(
         "ISI violations",
         "refractory_violations",
         ".2%",
-        "The share of inter-spike intervals (ISIs) that are shorter than the refractory period.",
+        "The share of inter-spike intervals (ISIs) that are shorter than --refractory-ms.",
     ),
-    _measure("Presence ratio", "presence", ".0%", "The share of the recording in which the unit fires."),
+    _measure("Presence", "presence", ".0%", "The share of the recording in which the unit fires."),
     _measure("Missed", "missed_fraction", ".1%", "The estimated share of the neuron's spikes that it lacks."),
     _measure(
         "False", "false_fraction", ".1%", "The estimated share of its spikes that are not the neuron's."

@@ -65,9 +65,11 @@ def _isi_histogram(unit: Unit, refractory_ms: float) -> Plate:
     axes = canvas.axes("Inter-spike interval (ms)", "ISIs (count)")
     decades = np.log10(np.maximum(np.diff(unit.times_s) * 1000, 10 ** ISI_EDGES[0]))
     counts, _ = np.histogram(decades, ISI_EDGES)
-    axes.axvspan(
-        -1, np.log10(refractory_ms), color=PALE, lw=0, label=f"Refractory period, {refractory_ms:g} ms"
-    )
+    if math.isfinite(own_ms := unit.measures.refractory_period_ms):
+        refractory_ms, label = own_ms, f"Its refractory period, {own_ms:g} ms"
+    else:
+        label = f"Refractory period, {refractory_ms:g} ms, assumed"
+    axes.axvspan(-1, np.log10(refractory_ms), color=PALE, lw=0, label=label)
     axes.fill_between(ISI_EDGES, np.append(counts, 0), step="post", color=unit_colour(unit.id), lw=0)
     axes.set_xticks(range(-1, 4), ["0.1", "1", "10", "100", "1000"])
     axes.set_ylim(0, max(1.05 * counts.max(), 4))

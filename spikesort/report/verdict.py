@@ -81,7 +81,8 @@ def rating_lines(units: Iterable[Unit]) -> list[str]:
     """Why the units have their ratings, with those of the same reason in one sentence."""
     alike: dict[str, list[Unit]] = {}
     for unit in units:
-        alike.setdefault(f"rated {unit.quality}: {unit.reason}.", []).append(unit)
+        kind = "" if unit.kind in ("neuron", "unknown") else f" ({unit.kind})"
+        alike.setdefault(f"rated {unit.quality}{kind}: {unit.reason}.", []).append(unit)
     return [_are(group, f"is {words}", f"are {words}") for words, group in alike.items()]
 
 

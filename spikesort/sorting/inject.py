@@ -50,6 +50,8 @@ class Train:
     times_s: Doubles
     amplitudes: Doubles
     injection: Injection
+    mirrored: int
+    """The template's matches in the signal turned upside down."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,7 +94,7 @@ def find_trains(signal: Signal, detector: Detector, workers: Workers) -> list[Tr
             false_weights=np.r_[np.ones(len(from_noise)), stands_for[confused]][order],
         )
         own_spikes = real[real.unit == unit]
-        trains.append(Train(template, own_spikes.position, own_spikes.amplitude, injection))
+        trains.append(Train(template, own_spikes.position, own_spikes.amplitude, injection, len(from_noise)))
     return trains
 
 

@@ -125,9 +125,7 @@ def _result(
     reference: int | None,
     cancelled: tuple[Findings, ...] = (),
 ) -> Sorting:
-    units = rate_units(
-        find_trains(signal, detector, workers), signal, wires.scale, settings.refractory_ms / 1e3
-    )
+    units = rate_units(find_trains(signal, detector, workers), signal, wires, settings.refractory_ms / 1e3)
     recording = wires.recording
     return Sorting(
         units=units,

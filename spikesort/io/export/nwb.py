@@ -37,14 +37,22 @@ RAW = "ElectricalSeries"
 UNIT_COLUMNS = {
     "quality": "The rating: good, multi or noise.",
     "reason": "Why the unit has this rating.",
+    "kind": "What the unit is: neuron, muscle, radio, mains, clock, discharge, background or unknown.",
+    "evidence": "Why the unit is taken for that kind.",
+    "stability": "Steady, intermittent, drifting, fading or unknown.",
     "rate_hz": "Firing rate: spikes per second of valid signal.",
     "snr": "The mean waveform's peak over the MAD noise level.",
     "matched_snr": "The whole waveform's norm over the noise level.",
     "refractory_violations": "ISI violations: share of inter-spike intervals within the refractory period.",
-    "presence": "Presence ratio: share of the recording in which the unit fires.",
+    "presence": "Share of the recording in which the unit fires.",
     "missed_fraction": "Estimated share of the neuron's spikes that the unit lacks.",
     "false_fraction": "Estimated share of the unit's spikes that are not the neuron's.",
     "amplitude_spread": "Relative spread of spike amplitude beyond noise and drift.",
+    "refractory_period_ms": "The refractory period that the autocorrelogram shows.",
+    **{
+        name: f"SpikeInterface's {name}, with its default parameters."
+        for name in ("isi_violations_ratio", "sliding_rp_violation", "presence_ratio", "amplitude_cutoff")
+    },
     "turn_verdict": "Whether the rate is linked to turns, not linked, or confounded.",
     "turn_tested": "1 if the unit was tested, 0 if it is not linked only because no test could be made.",
     "turn_reason": "Why the unit has this verdict.",

@@ -15,6 +15,7 @@ from apicopter.errors import InputError
 from apicopter.progress import Progress
 from spikesort.core.recording import Recording
 from spikesort.core.settings import Settings
+from spikesort.core.sorting import UNIT_WORDS
 from spikesort.sorting import sort
 from spikesort.sorting.cancelled import cancel_noise
 
@@ -27,7 +28,8 @@ def sort_recording(recording: BaseRecording, settings: Settings | None, progress
         unit.id: np.rint(unit.times_s * ours.rate_hz).clip(0, last).astype(np.int64) for unit in ours.units
     }
     sorting = NumpySorting.from_unit_dict(trains, ours.rate_hz)
-    rows = [{"quality": unit.quality, "reason": unit.reason} | asdict(unit.measures) for unit in ours.units]
+    words = ("quality", "reason", *UNIT_WORDS)
+    rows = [{name: getattr(unit, name) for name in words} | asdict(unit.measures) for unit in ours.units]
     for name in rows[0] if rows else ():
         sorting.set_property(name, [row[name] for row in rows])
     sorting.register_recording(recording)

@@ -12,7 +12,7 @@ import numpy as np
 from apicopter.files.json_values import SIGNIFICANT, plain
 from apicopter.tables.csv_text import numbers, write_csv
 from spikesort.core.recording import Recording
-from spikesort.core.sorting import Measures, Sorting
+from spikesort.core.sorting import UNIT_WORDS, Measures, Sorting
 from spikesort.flight.result import Flight
 from spikesort.io.logs.track_csv import write_track_csv
 from spikesort.io.recordings.reader import describe
@@ -61,6 +61,7 @@ def summarise(
     views = flight.projections.units if flight and flight.projections else {}
     units = [
         {"unit": unit.id, "quality": unit.quality, "reason": unit.reason}
+        | {name: getattr(unit, name) for name in UNIT_WORDS}
         | asdict(unit.measures)
         | {"turn": turns.get(unit.id)}
         | ({"drive": asdict(drivers.units[unit.id])} if drivers else {})
@@ -155,6 +156,7 @@ def _unit_columns(sorting: Sorting) -> dict[str, Iterable[Any]]:
         "quality": [unit.quality for unit in units],
         **measures,
         "reason": [unit.reason for unit in units],
+        **{name: [getattr(unit, name) for unit in units] for name in UNIT_WORDS},
     }
 
 

@@ -39,7 +39,7 @@ class SpikeTimes(Recording):
 
     def sorting(self, settings: Settings) -> Sorting:
         from spikesort.sorting.quality import GOOD_ERRORS
-        from spikesort.sorting.trains import contamination
+        from spikesort.sorting.refractory import refractory
 
         if settings != Settings(refractory_ms=settings.refractory_ms):
             raise InputError(
@@ -51,7 +51,7 @@ class SpikeTimes(Recording):
         doubts = [
             f"Unit {unit.id} is labelled good, but too many of its intervals are too short for one neuron."
             for unit in units
-            if unit.quality == "good" and contamination(unit.times_s, refractory_s) > GOOD_ERRORS
+            if unit.quality == "good" and refractory(unit.times_s, refractory_s).contamination > GOOD_ERRORS
         ]
         return Sorting(
             units=tuple(units),
@@ -65,7 +65,10 @@ class SpikeTimes(Recording):
         )
 
     def _unit(self, number: int, train: Train, refractory_s: float) -> Unit:
+        from spikesort.sorting.metrics import with_standard_metrics
+
         times_s = train.times_s
+        amplitudes = np.full(len(times_s), np.nan, np.float32)
         seen = np.searchsorted(times_s, self.valid_s[:, 1], "right") - np.searchsorted(
             times_s, self.valid_s[:, 0]
         )
@@ -83,9 +86,9 @@ class SpikeTimes(Recording):
             id=number,
             quality=train.quality,
             reason=train.reason,
-            measures=measures,
+            measures=with_standard_metrics(measures, times_s, amplitudes, self.valid_s),
             times_s=times_s,
-            amplitudes=np.full(len(times_s), np.nan, np.float32),
+            amplitudes=amplitudes,
             injection=_empty(Injection),
         )
 

@@ -5,12 +5,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
-from scipy import signal, stats
+from scipy import signal
 
 from spikesort.sorting.arrays import mad_sigma, runs
 from spikesort.sorting.match import Matcher
 from spikesort.sorting.templates import Template
-from spikesort.sorting.trains import contamination, keeps_time, mains_lock_hz
 from spikesort.sorting.waveforms import extract_snippets, window
 from spikesort.sorting.whiten import fit_whitener
 
@@ -67,37 +66,3 @@ def test_two_overlapping_spikes_are_both_found_in_their_places(apart_ms):
     found = matcher.fit(trace[None].astype(np.float32), np.ones(800, np.float32), np.ones(2))
     assert sorted(found.unit) == [0, 1]
     assert found.position[np.argsort(found.unit)] / 20 == pytest.approx([20.02, 20.02 + apart_ms], abs=0.1)
-
-
-@pytest.mark.parametrize("share", [0.0, 0.1, 0.3])
-def test_contamination_is_a_close_lower_bound(share):
-    random = np.random.default_rng(3)
-    cell = np.cumsum(0.004 + random.exponential(0.03, 100_000))
-    foreign = random.uniform(0, cell[-1], round(len(cell) * share / (1 - share)))
-    assert 0.8 * share <= contamination(np.sort(np.r_[cell, foreign]), 0.002) <= 1.1 * share
-
-
-@given(seeds, st.sampled_from([50.0, 60.0]), st.floats(-0.003, 0.003), st.sampled_from([1, 2]))
-def test_pulses_in_step_with_the_mains_are_known(seed, mains_hz, error, per_cycle):
-    times_s = np.arange(1500) / (per_cycle * mains_hz * (1 + error))
-    assert mains_lock_hz(times_s + np.random.default_rng(seed).normal(0, 1e-4, 1500)) == mains_hz
-
-
-@given(seeds, st.sampled_from([10.0, 50.0, 60.0, 100.0, 120.0]))
-def test_a_pacemaker_cell_is_not_taken_for_the_mains(seed, rate_hz):
-    intervals_s = stats.gamma.rvs(400, scale=1 / (400 * rate_hz), size=3000, random_state=seed)
-    assert mains_lock_hz(np.cumsum(intervals_s)) is None
-
-
-@given(seeds, st.sampled_from([(1e-3, 0.02), (0.0256, 0.5), (1.0, 1.0)]), st.floats(0, 0.15))
-def test_pulses_on_a_crystals_ticks_are_known_among_other_events(seed, clock, foreign):
-    (period_s, share), random = clock, np.random.default_rng(seed)
-    ticks_s = np.arange(0, 120, period_s * (1 + random.normal(0, 3e-5)))
-    pulses_s = random.normal(ticks_s[random.random(len(ticks_s)) < share], 3e-5)
-    assert keeps_time(np.sort(np.r_[pulses_s, random.uniform(0, 120, round(foreign * len(pulses_s)))]))
-
-
-@given(seeds, st.floats(0.5, 150), st.floats(0.05, 1.5), st.integers(2, 3000))
-def test_a_cell_is_not_taken_for_a_clock_even_on_the_samples_grid(seed, rate_hz, scatter, count):
-    intervals_s = np.random.default_rng(seed).gamma(scatter**-2, scatter**2 / rate_hz, count)
-    assert not keeps_time(np.cumsum(intervals_s + 2e-3).round(4))

@@ -35,6 +35,8 @@ class Part:
     stop_cause: int | None
     clock: Clock | None
     telemetry: Telemetry
+    traffic: NDArray[np.float64]
+    """The sample at which each of the autopilot's messages arrived."""
     markers: list[tuple[int, str]]
     warnings: list[str]
 
@@ -82,6 +84,7 @@ def read_part(path: Path) -> Part:
         stop_cause=stops[-1][0] if stops else None,
         clock=clock,
         telemetry=telemetry,
+        traffic=np.array([sample for sample, _ in log.records(card.MAVLINK)], np.float64),
         markers=[(sample, text.decode(errors="replace")) for sample, text in log.records(card.MARKER)],
         warnings=[f"In {label(path)}, {line}." for line in (*_faults(path, contents), *doubts)],
     )

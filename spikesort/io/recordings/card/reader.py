@@ -64,6 +64,7 @@ def read_card(paths: Sequence[Path]) -> Recording:
         storage={"card_format": card.VERSION, "dtype": "int16", "nominal_rate_hz": parts[0].rate_hz},
         track=_track(placed, rate_hz),
         markers=_markers(placed, rate_hz),
+        traffic_s=np.sort(np.concatenate([at + part.traffic for at, part in placed])) / rate_hz,
     )
 
 

@@ -24,6 +24,8 @@ def test_a_card_of_format_1_is_still_read(tmp_path):
     assert str(recording.utc(0)).startswith("2027-12-31T23:59:55.63")
     assert np.interp(3, recording.track.time_s, recording.track.yaw_deg) == pytest.approx(30, abs=0.1)
     assert (recording.track.alt_m == 12).all()
+    # Each heading came in a message, which arrived soon after it was measured.
+    assert np.abs(recording.track.time_s[:, None] - recording.traffic_s).min(axis=1).max() < 0.1
     assert [marker.text for marker in recording.markers] == ["heading for item 0", "odour <b>on</b> ü"]
     assert not recording.warnings
 
