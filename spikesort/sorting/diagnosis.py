@@ -67,12 +67,10 @@ def _in_motor_noise(pairs: list[tuple[Residual, Findings | None]], sampling_rate
     for ratio, fault, (residual, cancelled) in sizes:
         if fault not in worst and ratio >= max(NAMED_RATIO, CROSSTALK * sizes[0][0]):
             seen, remedy = IN_MOTOR_NOISE[fault](residual, sampling_rate_hz)
-            evidence = f"{seen} That adds noise of {ratio:.1f} times the noise floor"
+            evidence = f"{seen} Uncorrected, that adds noise of {ratio:.1f} times the noise floor."
             if cancelled and (removed_db := _removed_db(fault, cancelled)):
-                evidence += (
-                    f", before the canceller's correction for it lowers the noise by {removed_db:.1f} dB"
-                )
-            worst[fault] = Finding(fault=fault, evidence=f"{evidence}.", remedy=remedy, noise_ratio=ratio)
+                evidence += f" The canceller's correction lowered the noise by {removed_db:.1f} dB."
+            worst[fault] = Finding(fault=fault, evidence=evidence, remedy=remedy, noise_ratio=ratio)
     return list(worst.values())
 
 
@@ -148,8 +146,8 @@ def _impostors(units: Sequence[Unit]) -> Iterator[Finding]:
         if own := [unit for unit in units if unit.kind == fault]:
             events = sum(len(unit.times_s) for unit in own)
             busiest = max(own, key=lambda unit: len(unit.times_s))
-            where, which = ("one unit", "it") if len(own) == 1 else (f"{len(own)} units", "the busiest")
-            evidence = (
-                f"{events:,} events in {where} are {what}. The evidence for {which}: {busiest.evidence}."
+            where, which = (
+                ("one unit", "That unit") if len(own) == 1 else (f"{len(own)} units", "The busiest")
             )
+            evidence = f"{events:,} events in {where} are {what}. {which} shows it: {busiest.evidence}."
             yield Finding(fault=fault, evidence=evidence, remedy=remedy)
