@@ -164,9 +164,14 @@ def _power(spectra: Spectra) -> Doubles:
 
 
 def _significant_mean(values: NDArray[np.inexact]) -> NDArray[Any]:
-    """The mean over the probes, or zero where it lies within three standard errors of that."""
-    mean = values.mean(axis=0)
-    return np.where(np.abs(mean) ** 2 > 3**2 * values.var(axis=0, ddof=1) / len(values), mean, 0)
+    """The mean over the probes, if it or the mean sign is three standard errors from zero. Otherwise zero.
+
+    The signs decide where a few probes are far larger than the others, which inflates the standard error.
+    """
+    mean, signs = values.mean(axis=0), np.sign(values).mean(axis=0)
+    limit = 3**2 / len(values)
+    significant = (np.abs(mean) ** 2 > limit * values.var(axis=0, ddof=1)) | (np.abs(signs) ** 2 > limit)
+    return np.where(significant, mean, 0)
 
 
 def _events_and_floor(grid: _Grid, left: Spectra, given: Spectra) -> tuple[Flags, float]:
@@ -232,7 +237,8 @@ def _aliasing(grid: _Grid, left: Spectra, given: Spectra) -> Doubles:
     """
     noise, rest = grid.bands(_power(given)) + 1e-30, grid.bands(_power(left))
     departure = np.abs(_significant_mean(grid.bands(left * given.conj())) / noise) ** 2
-    usual = np.quantile(rest / noise, 0.25, weights=noise, method="inverted_cdf")
+    # Weighted by amplitude, the motors' many harmonics outweigh one carrier, however strong.
+    usual = np.quantile(rest / noise, 0.25, weights=np.sqrt(noise), method="inverted_cdf")
     return np.where(departure > FOLDED_RATIO * usual, departure * noise, 0)
 
 

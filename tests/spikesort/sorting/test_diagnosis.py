@@ -23,6 +23,7 @@ CASES = {
     "a huge cell": ({"neurons": (Neuron(snr=80, rate_hz=40),), "motors": Interference(level=20)}, []),
     "vibration": ({"faults": Faults(vibration=0.01)}, ["vibration"]),
     "sway": ({"faults": Faults(sway=0.015)}, ["vibration"]),
+    "violent sway": ({"faults": Faults(sway=0.1), "duration_s": 5}, ["vibration"]),
     "distortion": ({"faults": Faults(distortion=0.1)}, ["distortion"]),
     "switching": ({"faults": Faults(switching=30)}, ["aliasing"]),
     "leak": ({"motors": Interference(leak=0.03)}, ["mismatch"]),
