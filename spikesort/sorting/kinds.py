@@ -11,6 +11,7 @@ from apicopter.arrays import Doubles, Singles
 from spikesort.core.sorting import Kind, Measures
 from spikesort.sorting.templates import CLEAR_SNR, DISCHARGE_SPREAD
 from spikesort.sorting.timing import (
+    PAUSE_S,
     accompanies,
     alternate,
     fires_in_bouts,
@@ -93,7 +94,8 @@ def _muscle(source: Source) -> Finding | None:
     if not measures.median_frequency_hz < MUSCLE_HZ:
         return None
     slow = "its potentials are as slow as a muscle's"
-    if fires_in_bouts(source.elapsed_s):
+    # A jolt of the leads leaves slow ripples of either sign too, but only for a moment.
+    if fires_in_bouts(source.elapsed_s, PAUSE_S if measures.mirrored_ratio > 0.5 else 0.0):
         return "muscle", f"{slow}, and come in bouts"
     if measures.wire_share > DISTANT_SHARE:
         return "muscle", f"{slow}, and as large on every wire"

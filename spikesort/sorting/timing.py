@@ -87,11 +87,11 @@ def accompanies(times_s: Doubles, others_s: Doubles, reach_s: float) -> bool:
     return bool(beside.sum() > max(len(times_s) / 2, 2 * chance))
 
 
-def fires_in_bouts(times_s: Doubles) -> bool:
+def fires_in_bouts(times_s: Doubles, lasting_s: float = 0.0) -> bool:
     """Whether pauses between bouts fill a fifth of the time. A Poisson process spends under 1% in such."""
     intervals_s = np.diff(times_s)
     pauses = np.flatnonzero(intervals_s > max(PAUSE_S, 10 * np.median(intervals_s)))
-    bouts = np.count_nonzero(np.diff(np.r_[-1, pauses, len(intervals_s)]) >= BOUT_EVENTS)
+    bouts = sum(len(run) >= BOUT_EVENTS and np.ptp(run) >= lasting_s for run in np.split(times_s, pauses + 1))
     return bool(bouts > 1 and intervals_s[pauses].sum() > intervals_s.sum() / 5)
 
 

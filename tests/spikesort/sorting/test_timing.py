@@ -127,6 +127,7 @@ def test_bouts_are_told_from_steady_firing(seed, rate_hz):
     random = np.random.default_rng(seed)
     busy_s = cell(random, 40, 2400)
     assert fires_in_bouts(busy_s[busy_s % 6 < 2])
+    assert not fires_in_bouts(busy_s[busy_s % 6 < 0.2], lasting_s=0.25)
     assert not fires_in_bouts(cell(random, rate_hz, 300))
 
 
