@@ -108,8 +108,7 @@ def _links(sorting: Sorting, test: LinkTest) -> list[Link]:
 
     def link(unit: Unit) -> Link:
         if unit.quality == "noise":
-            kind = "" if unit.kind == "unknown" else f" ({unit.kind})"
-            return Link(verdict="not linked", reason=f"it was not tested: it is rated as noise{kind}")
+            return Link(verdict="not linked", reason="it was not tested: it is rated as noise")
         if not sorting.has_signal:
             return test(unit.times_s, units=tested, no_signal=True)
         return test(

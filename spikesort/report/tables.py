@@ -57,18 +57,11 @@ MEASURES = (
     _measure("Firing rate (Hz)", "rate_hz", ".1f", "Spikes per second of valid signal."),
     _measure("SNR", "snr", ".1f", "The mean waveform's peak over the MAD noise level, after cancellation."),
     _measure(
-        "Refractory (ms)",
-        "refractory_period_ms",
-        "g",
-        "The refractory period that the unit's autocorrelogram shows, up to 10 ms.",
-    ),
-    _measure(
         "ISI violations",
         "refractory_violations",
         ".2%",
         "The share of inter-spike intervals (ISIs) that are shorter than --refractory-ms.",
     ),
-    _measure("Presence", "presence", ".0%", "The share of the recording in which the unit fires."),
     _measure("Missed", "missed_fraction", ".1%", "The estimated share of the neuron's spikes that it lacks."),
     _measure(
         "False", "false_fraction", ".1%", "The estimated share of its spikes that are not the neuron's."

@@ -76,15 +76,15 @@ def identify(sources: Sequence[Source], traffic_s: Doubles | None = None) -> lis
 
 def _timed(source: Source, others: list[Source], traffic_s: Doubles | None) -> Finding | None:
     if mains_hz := mains_lock_hz(source.times_s):
-        return "mains", f"its events are in step with the {mains_hz:g} Hz mains"
+        return "mains", f"the events are in step with the {mains_hz:g} Hz mains"
     if traffic_s is not None and follows_traffic(source.times_s, traffic_s):
-        return "radio", "its events are in step with the telemetry's messages on the card"
+        return "radio", "the events are in step with the telemetry's messages on the card"
     if any(alternate(source.times_s, o.times_s) and source.likeness(o, -1) > ALIKE for o in others):
-        return "radio", "its events alternate with their mirror image, as the start and end of a packet do"
+        return "radio", "the events alternate with their mirror image, as the start and end of a packet do"
     # A radio may keep time too, and its shape says more.
     if keeps_time(source.times_s):
         step = _step(source, others) if source.is_refractory else None
-        return step or ("clock", "its events keep time as exactly as a crystal does")
+        return step or ("clock", "the events keep time as exactly as a crystal does")
     return None
 
 
@@ -93,9 +93,10 @@ def _muscle(source: Source) -> Finding | None:
     measures = source.measures
     if not measures.median_frequency_hz < MUSCLE_HZ:
         return None
-    slow = "its potentials are as slow as a muscle's"
-    # A jolt of the leads leaves slow ripples of either sign too, but only for a moment.
-    if fires_in_bouts(source.elapsed_s, PAUSE_S if measures.mirrored_ratio > 0.5 else 0.0):
+    slow = "the potentials are as slow as a muscle's"
+    if fires_in_bouts(source.elapsed_s):
+        if measures.mirrored_ratio > 0.1 and not fires_in_bouts(source.elapsed_s, lasting_s=PAUSE_S):
+            return "background", "the events are brief runs of slow ripples, as a jolt of the leads leaves"
         return "muscle", f"{slow}, and come in bouts"
     if measures.wire_share > DISTANT_SHARE:
         return "muscle", f"{slow}, and as large on every wire"
@@ -108,20 +109,20 @@ def _discharge(source: Source, others: list[Source]) -> Finding | None:
     if sign := _sign_of_discharges(measures):
         return "discharge", sign
     if measures.impulse_fit > ALIKE and measures.wire_share > DISTANT_SHARE:
-        return "discharge", "it is the amplifier's response to an impulse, and as large on every wire"
+        return "discharge", "the waveform is the amplifier's response to an impulse, alike on every wire"
     if not source.is_refractory and any(
         _sign_of_discharges(other.measures) and max(source.likeness(other, s) for s in (1, -1)) > EXACT
         for other in others
     ):
-        return "discharge", "it has the very waveform of this recording's discharges"
+        return "discharge", "the waveform is that of this recording's discharges"
     return None
 
 
 def _sign_of_discharges(measures: Measures) -> str | None:
     if measures.amplitude_spread > DISCHARGE_SPREAD and max(measures.impulse_fit, measures.step_fit) > ALIKE:
-        return "it is the amplifier's response to a sudden jump, and comes in all sizes"
+        return "the waveform is the amplifier's response to a jump, and comes in all sizes"
     if measures.impulse_fit > ALIKE and measures.mirrored_ratio > 0.5 and measures.matched_snr > CLEAR_SNR:
-        return "it is the amplifier's response to an impulse, and comes with either sign"
+        return "the waveform is the amplifier's response to an impulse, and comes with either sign"
     return None
 
 
@@ -131,7 +132,7 @@ def _leftover(source: Source, others: list[Source]) -> Finding | None:
         other.times_s for other in others if other.measures.matched_snr > 3 * source.measures.matched_snr
     ]
     if larger and accompanies(source.times_s, np.sort(np.concatenate(larger)), WINDOW_S):
-        return "background", "its events lie beside far larger ones, whose templates leave them over"
+        return "background", "the events lie beside far larger ones, whose templates leave them over"
     return None
 
 
@@ -142,19 +143,19 @@ def _background(source: Source) -> Finding | None:
     is_faint = measures.matched_snr < ISOLATED_SNR
     # A cell's bursts can scatter its amplitudes widely, but not twice as widely as that.
     if measures.amplitude_spread > DISCHARGE_SPREAD * (1 if measures.mirrored_ratio > 0.5 else 2):
-        return "background" if is_faint else "discharge", "its events come in all sizes"
+        return "background" if is_faint else "discharge", "the events come in all sizes"
     if measures.mirrored_ratio > 0.5:
-        return "background", "its waveform is also common upside down, as the peaks of the noise are"
+        return "background", "the waveform is also common upside down, as the peaks of the noise are"
     if is_faint and measures.false_fraction > 0.5:
-        return "background", "it is faint, and most of its events are the noise or distant cells"
+        return "background", "the events are faint, and most are the noise or distant cells"
     if is_faint and measures.n_spikes < NOISE_PEAKS:
-        return "background", "it is no larger than a cluster of the highest peaks of the noise"
+        return "background", "the events are few, and no larger than the highest peaks of the noise"
     return None
 
 
 def _step(source: Source, others: list[Source]) -> Finding | None:
     measures = source.measures
-    step = "it is the amplifier's response to a step"
+    step = "the waveform is the amplifier's response to a step"
     if measures.step_fit > ALIKE and (
         measures.mirrored_ratio > 0.5 or any(source.likeness(other, -1) > ALIKE for other in others)
     ):

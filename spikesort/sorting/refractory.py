@@ -44,7 +44,8 @@ def refractory(times_s: Doubles, assumed_s: float) -> Refractory:
     period_s = float(PERIODS_S[dips[depth[dips].argmax()]]) if len(dips) else math.nan
     # With a share f from other cells, 1 - (1 - f)^2 of the chance pairs remain: three quarters for f = 1/2.
     is_proven = bool(special.pdtr(seen, 0.75 * by_chance).min() < SIGNIFICANCE)
-    count, chance = _pairs_within(times_s, assumed_s if math.isnan(period_s) else period_s)
+    # A long dip takes in the relative refractory period, whose few spikes are the cell's own.
+    count, chance = _pairs_within(times_s, min(period_s, 2 * assumed_s) if len(dips) else assumed_s)
     at_least = special.gammaincinv(count, 1 - CONFIDENCE) if count else 0.0
     return Refractory(period_s, 1 - math.sqrt(max(0.0, 1 - at_least / max(chance, 1.0))), is_proven)
 

@@ -16,6 +16,8 @@ PARTS = 10
 CHANGE = 0.2
 # The spikes on each side of a silence whose amplitude tells how it began or ended. Set by hand.
 EDGE_SPIKES = 5
+# They span at least this time, since a cell's own fast firing shrinks its spikes for a moment. Set by hand.
+EDGE_S = 0.5
 
 
 def stability(elapsed_s: Doubles, amplitudes: Doubles, seconds: float) -> Stability:
@@ -30,7 +32,8 @@ def stability(elapsed_s: Doubles, amplitudes: Doubles, seconds: float) -> Stabil
     by_chance = -special.ndtri(SIGNIFICANCE) * error
     silences_s = _silences(elapsed_s, seconds)
     for at in np.searchsorted(judged_s, silences_s.mean(axis=1)).tolist():
-        if _fades(relative[:at][::-1], by_chance) or _fades(relative[at:], by_chance):
+        sides = np.arange(at)[::-1], np.arange(at, len(relative))
+        if any(_fades(judged_s[side], relative[side], by_chance) for side in sides):
             return "fading"
     if amplitude_drift(amplitudes) > CHANGE:
         return "drifting"
@@ -57,11 +60,12 @@ def take_turns(first_s: Doubles, second_s: Doubles, seconds: float) -> bool:
     return together < chance / 2 and max(presence(first_s, seconds), presence(second_s, seconds)) < 1
 
 
-def _fades(relative: Doubles, by_chance: float) -> bool:
+def _fades(times_s: Doubles, relative: Doubles, by_chance: float) -> bool:
     """Whether amplitudes, from the edge of a silence on, begin small or with a steep rise."""
-    if len(relative) < 2 * EDGE_SPIKES:
+    count = max(EDGE_SPIKES, int(np.count_nonzero(np.abs(times_s - times_s[:1]) < EDGE_S)))
+    if len(relative) < 2 * count:
         return False
-    edge, further = relative[:EDGE_SPIKES].mean(), np.median(relative[EDGE_SPIKES:][: EDGE_SPIKES**2])
+    edge, further = relative[:count].mean(), np.median(relative[count:][: max(count, EDGE_SPIKES**2)])
     return bool(1 - edge > max(CHANGE, by_chance) or further - edge > max(CHANGE / 2, by_chance))
 
 

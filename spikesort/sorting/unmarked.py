@@ -35,7 +35,7 @@ def _discount(unit: Unit, losses_s: NDArray[np.float64], chance: float, valid_s:
     if clear.all() or bdtrc(np.count_nonzero(~clear) - 1, len(clear), chance) > MAX_CHANCE:
         return unit
     if clear.mean() < 0.5:
-        evidence = "its events are in step with the recorder's lost samples"
+        evidence = "the events are in step with the recorder's lost samples"
         return replace(unit, quality="noise", reason=evidence, kind="clock", evidence=evidence)
     firing_rate_hz = float(unit.measures.rate_hz * clear.mean())
     measures = replace(unit.measures, n_spikes=int(clear.sum()), rate_hz=firing_rate_hz)
