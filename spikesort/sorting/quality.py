@@ -71,7 +71,7 @@ def _doubt(unit: Unit) -> str | None:
     """Why a neuron's unit may hold other spikes than the cell's, or lack some."""
     measures = unit.measures
     if unit.stability == "fading":
-        return "it fades until its spikes are lost"
+        return "it fades beside a silence, in which its spikes are probably lost"
     if measures.false_fraction > 0.5:
         return "mostly the spikes of several cells, or noise"
     if measures.false_fraction > GOOD_ERRORS:

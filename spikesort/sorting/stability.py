@@ -66,6 +66,9 @@ def _fades(times_s: Doubles, relative: Doubles, by_chance: float) -> bool:
     if len(relative) < 2 * count:
         return False
     edge, further = relative[:count].mean(), np.median(relative[count:][: max(count, EDGE_SPIKES**2)])
+    if further > 1 + CHANGE / 2:
+        # A response sets in with its largest spikes. Small events just before those are strays.
+        return False
     return bool(1 - edge > max(CHANGE, by_chance) or further - edge > max(CHANGE / 2, by_chance))
 
 
