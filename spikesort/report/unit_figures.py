@@ -68,7 +68,7 @@ def _isi_histogram(unit: Unit, refractory_ms: float) -> Plate:
     if math.isfinite(own_ms := unit.measures.refractory_period_ms):
         refractory_ms, label = own_ms, f"Its refractory period, {own_ms:g} ms"
     else:
-        label = f"Refractory period, {refractory_ms:g} ms, assumed"
+        label = f"Refractory period, {refractory_ms:g} ms"
     axes.axvspan(-1, np.log10(refractory_ms), color=PALE, lw=0, label=label)
     axes.fill_between(ISI_EDGES, np.append(counts, 0), step="post", color=unit_colour(unit.id), lw=0)
     axes.set_xticks(range(-1, 4), ["0.1", "1", "10", "100", "1000"])
