@@ -41,7 +41,9 @@ def outcome(name: str, seed: int, *, dither: bool) -> dict[str, Any]:
         recording = spikesort.Recording.from_array(samples, recording.rate_hz)
     found = {unit: unit.times_s for unit in sort(recording).units if unit.quality != "noise"}
     truth = list(np.load(folder / "truth.npz").values())
-    judged = flightbench.module("flightbench").compare(truth, found, {u for u in found if u.quality == "good"})
+    judged = flightbench.module("flightbench").compare(
+        truth, found, {u for u in found if u.quality == "good"}
+    )
     ratings = {neuron: unit.quality for neuron, unit in judged["matched"].items()}
     return {"accuracy": judged["accuracy"] or 0.0, "ratings": [ratings, judged["false_good_units"]]}
 

@@ -11,7 +11,8 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import fft, ndimage, signal
+import scipy  # It imports `scipy.signal`, which takes half a second, only when that is used.
+from scipy import fft, ndimage
 
 from apicopter.arrays import Doubles, Singles
 from spikesort.sorting.arrays import mad_sigma
@@ -87,7 +88,7 @@ class Modulation:
     def peaks_hz(self, sampling_rate_hz: float) -> tuple[float, ...]:
         """The peaks that stand out by a tenth of the highest, the strongest first."""
         power = np.r_[0, self.power[1:]]
-        at, _ = signal.find_peaks(power, prominence=0.1 * power[2:].max())
+        at, _ = scipy.signal.find_peaks(power, prominence=0.1 * power[2:].max())
         freq_hz = self.cycles[at[np.argsort(-power[at])]] * sampling_rate_hz / tick_size(sampling_rate_hz)
         return tuple(freq_hz.tolist())
 
@@ -157,7 +158,7 @@ def _shared_spectrum(low: Readings, high: Readings) -> tuple[Doubles, Doubles]:
     A true change of gain shows in both. Noise does not, nor do the beats between the motors' harmonics.
     """
     ticks = low.gain.shape[1]
-    taper = signal.windows.hann(ticks, sym=False)
+    taper = np.hanning(ticks + 1)[:-1]
     spectra, means = [], []
     for readings in (low, high):
         gain, weight = readings.gain, readings.weight

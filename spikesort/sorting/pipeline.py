@@ -67,8 +67,7 @@ def sort(
 
     References
     ----------
-    Paffhausen et al. (2021), Front. Behav. Neurosci. 15:690571, section 2.3.2.1, gives the clustering by Haar
-    wavelets, PCA, the local outlier factor and HDBSCAN, and all of the method `paper`.
+    Paffhausen et al. (2021), Front. Behav. Neurosci. 15:690571, section 2.3.2.1, gives the method `paper`.
 
     Quiroga, Nadasdy and Ben-Shaul (2004), Neural Comput. 16:1661, give the threshold and the wavelet
     features.

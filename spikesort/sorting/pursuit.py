@@ -62,8 +62,18 @@ def explain(problem: Problem) -> Doubles:
     samples = len(problem.weight)
     spikes, trial = np.empty((samples // 4 + 1, 4)), np.empty((MAX_GROUP, 4))
     spikes = _in_order(spikes[: _pursue(problem, np.zeros(samples, np.bool_), spikes, trial[0])])
-    out = np.empty((len(spikes) * MAX_GROUP, 4))
-    return _in_order(out[: _untangle(problem, spikes, trial, out)])
+
+    def refit(some: Doubles) -> Doubles:
+        out = np.empty((len(some) * MAX_GROUP, 4))
+        return out[: _untangle(problem, some, trial, out)]
+
+    spikes = _in_order(refit(spikes))
+    # A group is fitted before the next one is. Where large spikes of both overlap, it needs a second fit.
+    at, reach = spikes[:, POSITION], problem.overlaps.shape[3] // 4
+    large = at[spikes[:, GAIN] > WORTH_SOLVING]
+    edges = np.searchsorted(large, at + np.array([[-reach], [-problem.near], [problem.near], [reach]]))
+    crowded = (edges[3] - edges[0] > 1) & (edges[3] - edges[0] > edges[2] - edges[1])
+    return _in_order(np.concatenate([spikes[~crowded], refit(spikes[crowded])]))
 
 
 def _in_order(spikes: Doubles) -> Doubles:
@@ -268,10 +278,12 @@ def _solve(problem: Problem, best: Doubles, trial: Doubles, count: int, first: i
         centre += best[index, POSITION] / count
     middle = int(centre)
     for unit in range(len(problem.scores)):
+        if problem.amplitude[unit] ** 2 * problem.energy[unit] * problem.weight[middle] / 2 < WORTH_SOLVING:
+            continue
         for start, stop in ((first, middle), (middle, last)):
-            trial[0, GAIN] = -np.inf
+            trial[0, GAIN] = least = -0.25 * record
             _best_of(problem, unit, start, stop, trial[0])
-            if trial[0, GAIN] < -0.25 * record:
+            if trial[0, GAIN] <= least:
                 continue
             # The guess gets its usual amplitude. A fitted one would hide a partner of the other sign.
             position, amplitude = trial[0, POSITION], problem.amplitude[unit]

@@ -10,8 +10,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.interpolate import CubicSpline
-from scipy.optimize import linear_sum_assignment
+import scipy  # It imports its subpackages only when they are used, which a plain sort need not wait for.
 
 from apicopter.arrays import Doubles
 from spikesort.core.sorting import Sorting, Unit
@@ -34,7 +33,7 @@ UNPAIRED = (MOST_SHAPE / USUAL_SHAPE) ** 2 + (MOST_SIZE / USUAL_SIZE) ** 2 + MAR
 class Look:
     """A unit's mean spike on each wire, in a form that does not depend on which wire was subtracted."""
 
-    at: CubicSpline
+    at: scipy.interpolate.CubicSpline
     """From milliseconds to (..., wires)."""
     blur: float
     """The share of its energy that is noise, left over from averaging."""
@@ -67,7 +66,11 @@ def looks(sortings: Sequence[Sorting]) -> list[list[Look]]:
         inside = waves[:, (unit.waveform_ms >= SHAPE_MS[0]) & (unit.waveform_ms <= SHAPE_MS[-1])]
         scatter = np.median(np.sum((inside[1:] - inside[0]) ** 2, axis=(1, 2)))
         blur = scatter / min(len(unit.times_s), AVERAGED) / max(np.sum(inside[0] ** 2), 1e-30)
-        return Look(CubicSpline(unit.waveform_ms, waves[0], extrapolate=False), blur, unit.measures.snr)
+        return Look(
+            scipy.interpolate.CubicSpline(unit.waveform_ms, waves[0], extrapolate=False),
+            blur,
+            unit.measures.snr,
+        )
 
     return [[look(sorting, unit) for unit in sorting.units] for sorting in sortings]
 
@@ -116,7 +119,7 @@ def _sure_pairs(costs: Doubles) -> dict[int, int]:
 
     def solve(table: Doubles) -> tuple[float, list[tuple[int, int]]]:
         gains = np.minimum(table - UNPAIRED, 0)
-        rows, columns = linear_sum_assignment(gains)
+        rows, columns = scipy.optimize.linear_sum_assignment(gains)
         return gains[rows, columns].sum(), list(zip(rows.tolist(), columns.tolist(), strict=True))
 
     best, pairs = solve(costs)

@@ -1,11 +1,14 @@
 """The steps that decide which events are one unit, on clouds whose truth is known."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from spikesort.sorting.background import best_threshold
+from spikesort.sorting.modes import find_modes
 from spikesort.sorting.split_merge import Cluster, merge, split
 
 RATE_HZ = 20_000.0
@@ -46,6 +49,27 @@ def test_a_few_discharges_do_not_make_one_cell_of_two(seed):
     random = np.random.default_rng(seed)
     groups = [cloud(random, [size * bell(0, 3)] * 250 + discharges(random, 12)) for size in (7, 19)]
     assert len(merge(groups)) == 2
+
+
+@given(seeds)
+def test_a_rare_cloud_has_its_mode_beside_a_common_one_and_discharges(seed):
+    random = np.random.default_rng(seed)
+    shapes = random.permutation([12 * bell(0, 3)] * 600 + [-15 * bell(0, 2)] * 25 + discharges(random, 12))
+    assert sorted(map(len, merge(find_modes(cloud(random, shapes), 12)))) == pytest.approx([25, 600], abs=6)
+
+
+@given(seeds)
+def test_one_event_less_hardly_changes_a_sample(seed):
+    events = cloud(np.random.default_rng(seed), [bell(0, 3)] * 400)
+    assert len(np.setdiff1d(events.sample(50).times_s, events[np.arange(1, 400)].sample(50).times_s)) <= 1
+
+
+@given(seeds)
+def test_like_clouds_are_one_cell_if_they_take_turns_and_two_if_they_mingle(seed):
+    random = np.random.default_rng(seed)
+    before, after = (cloud(random, [size * bell(0, 3)] * 400) for size in (20, 28))
+    assert len(merge([before, after])) == 2
+    assert len(merge([before, replace(after, times_s=after.times_s + 300)])) == 1
 
 
 def background(random):

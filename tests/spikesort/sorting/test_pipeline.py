@@ -10,6 +10,7 @@ from tests.fixtures import faint_cell
 
 LARGE = Neuron(snr=13, width_ms=0.32, rate_hz=9)
 OTHER = Neuron(snr=9, width_ms=0.42, lead=0, rebound=0.2, shares=(0.25, 1, 0.1, 0.6), rate_hz=12)
+SEEDS = range(1, 4)
 PLAIN_GAIN = Interference(corner_mismatch=0, drift=0, leak=0, discharges_hz=0)
 
 
@@ -70,20 +71,25 @@ def test_a_huge_spike_does_not_swallow_the_small_events_that_it_hides(trial):
     assert len(result.good) == 2
 
 
-def test_a_huge_spike_keeps_its_shape_with_the_motors_off_and_its_flanks_are_no_cells(trial):
-    result = trial(neurons=(Neuron(snr=80), OTHER), seed=4)
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_huge_spike_keeps_its_shape_with_the_motors_off_and_its_flanks_are_no_cells(trial, seed):
+    result = trial(neurons=(Neuron(snr=80), OTHER), seed=seed)
     assert result.accuracies[0] > 0.99
+    assert result.accuracies[1] > 0.9
     assert [unit.quality for unit in result.sorting.units if unit.quality != "noise"] == ["good", "good"]
 
 
-def test_a_bursting_cell_stays_one_unit(trial):
-    result = trial(neurons=(Neuron(snr=25, burstiness=0.5, burst_shrink=0.33), OTHER))
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_bursting_cell_stays_one_unit(trial, seed):
+    result = trial(neurons=(Neuron(snr=25, burstiness=0.5, burst_shrink=0.33), OTHER), seed=seed)
     assert min(result.accuracies) > 0.95
     assert len(result.good) == 2
 
 
-def test_two_cells_of_one_size_and_similar_shape_stay_two(trial):
-    result = trial(neurons=(Neuron(snr=12, width_ms=0.3), Neuron(snr=12, width_ms=0.38, rebound=0.4)))
+@pytest.mark.parametrize("seed", SEEDS)
+def test_two_cells_of_one_size_and_similar_shape_stay_two(trial, seed):
+    neurons = (Neuron(snr=12, width_ms=0.3), Neuron(snr=12, width_ms=0.38, rebound=0.4))
+    result = trial(neurons=neurons, seed=seed)
     assert min(result.accuracies) > 0.95
 
 
