@@ -258,7 +258,7 @@ def _suspicious(problem: Problem, first: int, last: int) -> bool:
 
 @inner_kernel
 def _solve(problem: Problem, best: Doubles, trial: Doubles, count: int, first: int, last: int) -> int:
-    """Explain a group anew with each unit as the first guess, since the greedy choice is often wrong.
+    """Explain a group anew from each peak of each unit's score, since the greedy choice is often wrong.
 
     The sum of two spikes can look most like a third unit, or like one of the two in the wrong place.
     """
@@ -268,21 +268,22 @@ def _solve(problem: Problem, best: Doubles, trial: Doubles, count: int, first: i
     gain = 0.0
     for index in range(count):
         gain += best[index, GAIN]
-    if gain < WORTH_SOLVING or (count == 1 and not _suspicious(problem, first, last)):
+    suspicious = _suspicious(problem, first, last)
+    if gain < WORTH_SOLVING or (count == 1 and not suspicious):
         return count
-    record = 0.0
+    record, weight = 0.0, problem.weight[(first + last) // 2]
     for index in range(count):
         record += _lift(problem, best[index])
-    centre = 0.0
-    for index in range(count):
-        centre += best[index, POSITION] / count
-    middle = int(centre)
     for unit in range(len(problem.scores)):
-        if problem.amplitude[unit] ** 2 * problem.energy[unit] * problem.weight[middle] / 2 < WORTH_SOLVING:
+        if problem.amplitude[unit] ** 2 * problem.energy[unit] * weight / 2 < WORTH_SOLVING:
             continue
-        for start, stop in ((first, middle), (middle, last)):
-            trial[0, GAIN] = least = -0.25 * record
-            _best_of(problem, unit, start, stop, trial[0])
+        for at in range(first, last):
+            scores = problem.scores[unit]
+            if scores[at] <= 0 or scores[at] < scores[at - 1] or scores[at] <= scores[at + 1]:
+                continue
+            # A spike that its partner cancels is unlikely by itself. It is tried if something is left over.
+            trial[0, GAIN] = least = -0.25 * record if suspicious else 0.0
+            _best_of(problem, unit, at, at + 1, trial[0])
             if trial[0, GAIN] <= least:
                 continue
             # The guess gets its usual amplitude. A fitted one would hide a partner of the other sign.

@@ -55,14 +55,16 @@ def spike(ms, width_ms, rebound):
     return rebound * np.exp(-0.5 * ((ms - 0.5) / 0.25) ** 2) - np.exp(-0.5 * (ms / width_ms) ** 2)
 
 
-@given(st.floats(-1.5, 1.5))
-def test_two_overlapping_spikes_are_both_found_in_their_places(apart_ms):
+def test_two_overlapping_spikes_are_both_found_in_their_places():
     peak, length = window(RATE_HZ)
     kinds = [(0.11, 0.5), (0.22, 0.1)]
     shapes = [12 * spike((np.arange(length) - peak) / 20, *kind)[None].astype(np.float32) for kind in kinds]
     matcher = Matcher([Template(s, 10.0, 1.0, 0.0, np.zeros(1), np.ones(1)) for s in shapes], RATE_HZ)
     ms = np.arange(800) / 20
-    trace = 12 * (spike(ms - 20.02, *kinds[0]) + spike(ms - 20.02 - apart_ms, *kinds[1]))
-    found = matcher.fit(trace[None].astype(np.float32), np.ones(800, np.float32), np.ones(2))
-    assert sorted(found.unit) == [0, 1]
-    assert found.position[np.argsort(found.unit)] / 20 == pytest.approx([20.02, 20.02 + apart_ms], abs=0.1)
+    for apart_ms in np.arange(-1.5, 1.5, 0.002):
+        trace = 12 * (spike(ms - 20.02, *kinds[0]) + spike(ms - 20.02 - apart_ms, *kinds[1]))
+        found = matcher.fit(trace[None].astype(np.float32), np.ones(800, np.float32), np.ones(2))
+        assert sorted(found.unit) == [0, 1]
+        assert found.position[np.argsort(found.unit)] / 20 == pytest.approx(
+            [20.02, 20.02 + apart_ms], abs=0.1
+        )
