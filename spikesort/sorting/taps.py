@@ -13,7 +13,7 @@ from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import fft, ndimage
+from scipy import fft
 
 from apicopter.arrays import Doubles, Flags, Singles
 from apicopter.kernels import kernel
@@ -195,7 +195,11 @@ def level(blocks: Singles) -> Singles:
 
 
 def widen(flags: Flags, reach: Flags) -> Flags:
-    return ndimage.binary_dilation(flags, reach) if flags.any() else flags.copy()
+    """Spread each true value to the places that `reach` marks around its middle."""
+    at, wide = np.flatnonzero(flags), np.zeros(len(flags) + len(reach) - 1, np.bool_)
+    for shift in np.flatnonzero(reach):
+        wide[at + shift] = True
+    return wide[len(reach) // 2 :][: len(flags)]
 
 
 def _step(sampling_rate_hz: float) -> int:
