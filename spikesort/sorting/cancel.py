@@ -1,7 +1,7 @@
 """Adaptive impedance matching: predict each wire's noise from a reference wire, and subtract it.
 
 A linear filter is refitted on every block and cross-faded between blocks. Terms for unequal distortion and
-for a gain that changes within a block are added only where they lower the noise of held-out data.
+for a gain or delay that changes within a block are added only where they lower the noise of held-out data.
 """
 
 from __future__ import annotations
@@ -15,7 +15,7 @@ from apicopter.arrays import Doubles, Flags, Singles
 from spikesort.sorting.arrays import mad_sigma
 from spikesort.sorting.distortion import Distortion, bend, fit_distortion
 from spikesort.sorting.findings import Findings
-from spikesort.sorting.modulation import Modulation, fit_modulation, tick_size
+from spikesort.sorting.modulation import Modulation, carriers, fit_modulation, tick_size
 from spikesort.sorting.taps import (
     LOOSE_HOLD,
     TAILS_S,
@@ -51,7 +51,7 @@ class Match:
     usual: Doubles
     """The mean filter."""
     distortion: Distortion | None = None
-    modulation: Modulation | None = None
+    modulations: tuple[Modulation, ...] = ()
 
     def predict(
         self, pair: Singles, missing: Flags, sampling_rate_hz: float
@@ -70,8 +70,8 @@ class Match:
     def cancel(self, pair: Singles, missing: Flags, sampling_rate_hz: float) -> Singles:
         block = block_size(sampling_rate_hz)
         basis, predicted, error = self.predict(pair, missing, sampling_rate_hz)
-        if self.modulation:
-            error = self.modulation.remove(basis, predicted, error, block)
+        for modulation in self.modulations:
+            error = modulation.remove(basis, error, block)
         fit = refit(basis, predicted, error, block)
         # With the motors off, only spikes are common to the wires, and a fit learns to cancel those.
         changes = fit.change * (fit.reduction > QUIET_REDUCTION)[:, None]
@@ -191,18 +191,20 @@ def _enrich(probes: _Probes, usual: Doubles) -> tuple[Match, Findings]:
         findings = replace(findings, distortion=share, distortion_db=removed_db)
         match, (basis, predicted, error), fit = bent, straight, better
 
-    if found := fit_modulation(basis, usual, predicted, error, block):
+    for carrier in carriers(basis, usual, block):
+        if not (found := fit_modulation(basis, carrier, error, block)):
+            continue
         modulation, held_out = found
         removed_db = fit.floor_db - refit(basis, predicted, held_out, block).floor_db
         if removed_db >= WORTHWHILE_DB:
-            match = replace(match, modulation=modulation)
-            steady = modulation.remove(basis, predicted, error, block)
-            fit = refit(basis, predicted, steady, block)
+            match = replace(match, modulations=(*match.modulations, modulation))
+            error = modulation.remove(basis, error, block)
+            fit = refit(basis, predicted, error, block)
             findings = replace(
                 findings,
-                modulation_depth=modulation.depth(),
-                modulation_hz=modulation.peaks_hz(probes.sampling_rate_hz),
-                modulation_db=removed_db,
+                modulation_depth=float(np.hypot(findings.modulation_depth, modulation.depth())),
+                modulation_hz=findings.modulation_hz + modulation.peaks_hz(probes.sampling_rate_hz),
+                modulation_db=findings.modulation_db + removed_db,
             )
     return match, replace(findings, left=fit.left.mean(axis=0))
 

@@ -33,10 +33,10 @@ def fit_distortion(
 
     The prediction stands in for the wire itself, whose powers hold the spikes and would learn to cancel them.
     """
-    zero, terms = np.zeros_like(error), []
+    terms = []
     for weights in ((1.0, 0.0), (0.0, 1.0)):
         bent = Basis.of(bend(basis.reference, weights), np.zeros_like(basis.usable), basis.sampling_rate_hz)
-        terms += [bent.subtract(zero, -usual), bend(predicted, weights)]
+        terms += [bent.predict(usual), bend(predicted, weights)]
     linear, *columns, target = (basis.differences(t, block)[chosen] for t in (predicted, *terms, error))
     # Each block has a gain of its own, which takes up the part of a cube that looks like the signal itself.
     for column in (*columns, target):

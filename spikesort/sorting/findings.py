@@ -29,11 +29,11 @@ class Findings:
     distortion_db: float
     """How far those terms lower the noise floor."""
     modulation_depth: float
-    """The rms change of the gain within a stretch, as a share of the gain."""
+    """The rms change of the match within a stretch, as a share of the common noise."""
     modulation_hz: tuple[float, ...]
-    """The peaks in the spectrum of that change, the strongest first."""
+    """The peaks in the spectrum of that change, the strongest first: those of the gain, then of the delay."""
     modulation_db: float
-    """How far following the gain lowers the noise floor, beyond what the distortion's terms do."""
+    """How far following the match lowers the noise floor, beyond what the distortion's terms do."""
     freq_hz: Doubles
     """The frequencies of `common` and `left`, over the spike band."""
     common: Doubles

@@ -4,6 +4,8 @@ The fixed filter then leaves the gain's change times the common noise, and the r
 So the error is demodulated against it, and a Wiener smoother estimates the gain from the result. The
 smoother passes only the frequencies at which this recording's gain was seen to move. That takes a few
 hundred degrees of freedom a second out of many thousands, so it leaves the spikes as they are.
+
+A delay that changes is the same thing with another carrier: a gain on the common noise's slope.
 """
 
 from __future__ import annotations
@@ -16,7 +18,16 @@ from scipy import fft, ndimage
 
 from apicopter.arrays import Doubles, Singles
 from spikesort.sorting.arrays import mad_sigma
-from spikesort.sorting.taps import HOLD_RATIO, OUTLIER_SIGMA, TERMS, Basis, band_power, bands_of, level
+from spikesort.sorting.taps import (
+    HALF_TAPS,
+    HOLD_RATIO,
+    OUTLIER_SIGMA,
+    TERMS,
+    Basis,
+    band_power,
+    bands_of,
+    level,
+)
 
 # The gain is measured once in each such tick, which is four times in a cycle of a rotor at 30,000 rpm.
 TICK_S = 0.5e-3
@@ -39,6 +50,8 @@ class Readings:
 
 @dataclass(frozen=True, eq=False)
 class Modulation:
+    carrier: Doubles
+    """The filter that gives the noise whose gain changes."""
     cycles: Doubles
     """Frequencies, in cycles a tick."""
     power: Doubles
@@ -49,10 +62,11 @@ class Modulation:
     The leads come before the amplifier, whose high-pass treats the two sidebands of a low harmonic unequally.
     """
 
-    def remove(self, basis: Basis, predicted: Singles, error: Singles, block: int) -> Singles:
+    def remove(self, basis: Basis, error: Singles, block: int) -> Singles:
         """Return the error less the part that the changing gain explains."""
         tick = tick_size(basis.sampling_rate_hz)
-        readings = demodulate(basis.differences(predicted, block), basis.differences(error, block), tick)
+        carrier = basis.differences(basis.predict(self.carrier), block)
+        readings = demodulate(carrier, basis.differences(error, block), tick)
         whole = Readings(readings.gain.reshape(1, -1), readings.weight.reshape(1, -1))
         return self.subtract(basis, error, self.smooth(whole))
 
@@ -97,6 +111,14 @@ def tick_size(sampling_rate_hz: float) -> int:
     return round(TICK_S * sampling_rate_hz)
 
 
+def carriers(basis: Basis, usual: Doubles, block: int) -> tuple[Doubles, Doubles]:
+    """The filters for a change of gain and for a change of delay, with outputs of equal power."""
+    slope = np.zeros(TERMS)
+    slope[[HALF_TAPS - 1, HALF_TAPS + 1]] = -1, 1
+    powers = [np.linalg.norm(basis.differences(basis.predict(taps), block)) for taps in (usual, slope)]
+    return usual, slope * powers[0] / (powers[1] + 1e-20)
+
+
 def demodulate(predicted: Singles, error: Singles, tick: int) -> Readings:
     """Regress the error on the prediction within each tick of each block."""
     predicted, error = (blocks.reshape(len(blocks), -1, tick) for blocks in (predicted, error))
@@ -119,15 +141,15 @@ def demodulate(predicted: Singles, error: Singles, tick: int) -> Readings:
 
 
 def fit_modulation(
-    basis: Basis, usual: Doubles, predicted: Singles, error: Singles, block: int
+    basis: Basis, taps: Doubles, error: Singles, block: int
 ) -> tuple[Modulation, Singles] | None:
-    """Learn how the gain moves. Also return the error that is left where the gain is not fitted.
+    """Learn how the gain of a filter's output moves. Also return the error that it leaves on held-out data.
 
     For that, the spectrum is cut in two, and each half is corrected with the gain that the other shows.
     None if the halves have nothing in common.
     """
     tick = tick_size(basis.sampling_rate_hz)
-    carrier, errors = basis.differences(predicted, block), basis.differences(error, block)
+    carrier, errors = basis.differences(basis.predict(taps), block), basis.differences(error, block)
     # The cut gives each half the same evidence, which is the prediction's power over the error's.
     bands = bands_of(block, basis.sampling_rate_hz)
     evidence = band_power(bands.spectra(carrier)).sum(0) / (band_power(bands.spectra(errors)).sum(0) + 1e-30)
@@ -143,12 +165,12 @@ def fit_modulation(
     )
     low = demodulate(low_carrier, low_errors, tick)
     high = demodulate(carrier - low_carrier, errors - low_errors, tick)
-    plain = Modulation(*_shared_spectrum(low, high), np.outer([1, 0, 0], usual))
+    plain = Modulation(taps, *_shared_spectrum(low, high), np.outer([1, 0, 0], taps))
     if not plain.depth():
         return None
     by_low, by_high = (plain.subtract(basis, error, plain.smooth(half)) for half in (low, high))
     held_out = by_low + lower((by_high - by_low).reshape(-1, block)).ravel()
-    filters = _fit_filters(basis, usual, error, plain.smooth(demodulate(carrier, errors, tick)))
+    filters = _fit_filters(basis, taps, error, plain.smooth(demodulate(carrier, errors, tick)))
     return replace(plain, filters=filters), held_out
 
 
@@ -176,7 +198,7 @@ def _shared_spectrum(low: Readings, high: Readings) -> tuple[Doubles, Doubles]:
     return fft.rfftfreq(ticks), power
 
 
-def _fit_filters(basis: Basis, usual: Doubles, error: Singles, gain: Singles) -> Doubles:
+def _fit_filters(basis: Basis, taps: Doubles, error: Singles, gain: Singles) -> Doubles:
     """Regress the error on the gain's courses times the filter's terms, in the middle of each tick."""
     tick = tick_size(basis.sampling_rate_hz)
     middles = np.arange(gain.size) * tick + tick // 2
@@ -185,7 +207,7 @@ def _fit_filters(basis: Basis, usual: Doubles, error: Singles, gain: Singles) ->
     # Differences from tick to tick hide the hum, and keep the low harmonics that matter here.
     kept = usable[1:] & usable[:-1]
     rows, target = np.diff(rows, axis=0)[kept].astype(np.float64), np.diff(error[middles])[kept]
-    filters = np.r_[usual, np.zeros(2 * TERMS)]
+    filters = np.r_[taps, np.zeros(2 * TERMS)]
     gram = rows.T @ rows
     gram += np.diag(1e-6 * np.diag(gram) + 1e-30)
     left = target - rows @ filters

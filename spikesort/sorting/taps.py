@@ -64,6 +64,9 @@ class Basis:
         """What each term of the filter weighs at these samples, (samples, terms)."""
         return np.c_[self.padded[samples[:, None] + np.arange(TAPS)], self.tails[:, samples].T]
 
+    def predict(self, taps: Doubles) -> Singles:
+        return self.subtract(np.zeros(len(self.usable), np.float32), -taps)
+
     def subtract(self, target: Singles, filters: NDArray[np.floating], block: int = 1024) -> Singles:
         """Take away the prediction of one filter, or of one for each block, which fade into each other."""
         out = target.copy()
@@ -156,10 +159,11 @@ def refit(basis: Basis, predicted: Singles, error: Singles, block: int, hold: fl
     power, before = band_power(of_reference), band_power(of_error) + 1e-30
     cross = np.einsum("ijk,ijk->ij", of_reference, of_error.conj())
     left = before
-    # The first weights still hold what has drifted, so they are renewed once.
-    for held in (LOOSE_HOLD, hold):
+    # The first round is plain least squares. So where the common noise is all harmonics, they are cancelled,
+    # and not taken for lines with a match of their own.
+    for plain, held in ((True, LOOSE_HOLD), (False, LOOSE_HOLD), (False, hold)):
         floor = np.median(left[:, bands.inside] / bands.emphasis[bands.inside], axis=1, keepdims=True)
-        weight = 1 / np.maximum(left, floor * bands.emphasis)
+        weight = 1 / np.maximum(0 if plain else left, floor * bands.emphasis)
         normal = ((weight * power) @ bands.products).reshape(-1, TERMS, TERMS)
         pull = 1e-10 * np.trace(normal, axis1=1, axis2=2) + held * (weight * left).sum(axis=1)
         normal += pull[:, None, None] * np.eye(TERMS)

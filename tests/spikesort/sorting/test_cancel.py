@@ -28,11 +28,11 @@ def sine(freq_hz):
     return np.sin(2 * np.pi * freq_hz * TIME_S)
 
 
-def motors(random):
+def motors(random, broadband=1):
     """Broadband noise and gliding harmonics, some hundred times a wire's own noise."""
     turns = 80 * TIME_S + 0.3 * sine(0.4)
     harmonics = sum(np.sin(2 * np.pi * order * turns + random.uniform(0, 7)) for order in (6, 12, 30, 48))
-    return 100 * (random.normal(size=len(TIME_S)) + harmonics)
+    return 100 * (broadband * random.normal(size=len(TIME_S)) + harmonics)
 
 
 def fit(wires):
@@ -90,6 +90,23 @@ def test_a_shaking_gain_is_followed_and_its_depth_and_frequency_are_told(seed, f
     assert found.distortion_db == 0
 
 
+@pytest.mark.parametrize("depth", [0, 0.02])
+def test_a_shaking_delay_is_followed_with_or_without_the_gain(depth):
+    random = np.random.default_rng(7)
+    common, own = motors(random), random.normal(size=(2, len(TIME_S)))
+    shaken = common * (1 + depth * sine(80)) + 0.05 * sine(11) * np.gradient(common)
+    wires = np.array([common, GAIN * shaken]) + own
+    assert excess(fit(wires), wires, own) < 1.15
+
+
+@pytest.mark.parametrize("broadband", [0, 0.02, 0.1])
+def test_common_noise_that_is_nearly_all_harmonics_is_cancelled_through_a_drift(broadband):
+    random = np.random.default_rng(8)
+    common, own = motors(random, broadband), random.normal(size=(2, len(TIME_S)))
+    wires = np.array([common, GAIN * common * (1 + 0.01 * TIME_S)]) + own
+    assert excess(fit(wires), wires, own) < 1.1
+
+
 @few
 @given(seeds, st.floats(0.02, 0.1), st.sampled_from([(1, 0), (0, 1), (1, -1)]))
 def test_unequal_distortion_is_cancelled_on_whichever_wire_it_lies(seed, bend, shares):
@@ -110,7 +127,7 @@ def test_an_easy_recording_gets_the_linear_filter_alone(seed):
     wires = np.array([common, GAIN * common * (1 + 0.01 * TIME_S)]) + own
     canceller = fit(wires + np.outer([0.3, 1], 10 * spike_train(777)))
     ((match,), (found,)) = canceller.matches, canceller.findings
-    assert (match.distortion, match.modulation) == (None, None)
+    assert (match.distortion, match.modulations) == (None, ())
     assert found.gain == pytest.approx(GAIN * 1.02, rel=0.002)
     assert found.drift == pytest.approx(0.01 * TIME_S.std(), rel=0.1)
     assert excess(canceller, wires, own) < 1.05
@@ -126,7 +143,7 @@ def test_lines_with_a_match_of_their_own_neither_bend_the_filter_nor_pass_for_vi
     canceller = fit(wires)
     left = canceller.apply(*whole(wires))[0][0] - GAIN * np.array([0.2, -0.1]) @ carriers
     assert band_pass(left - own[1] + GAIN * own[0], RATE_HZ)[INNER].std() < 0.5
-    assert canceller.matches[0].modulation is None
+    assert canceller.matches[0].modulations == ()
 
 
 @pytest.mark.parametrize("size", [8, 100])
@@ -136,7 +153,7 @@ def test_following_the_gain_leaves_the_spikes_as_they_are(size, running):
     common, own = motors(random), random.normal(size=(2, len(TIME_S)))
     noise = np.array([common, GAIN * common * (1 + 0.02 * (sine(75) + sine(150) + sine(0.3)))])
     canceller, spikes = fit(noise + own), np.outer([1, 0.3], size * spike_train(800))
-    assert canceller.matches[0].modulation
+    assert canceller.matches[0].modulations
     without, with_them = (canceller.apply(*whole(running * noise + own + s))[0][0] for s in (0, spikes))
     expected = (spikes[1] - GAIN * spikes[0])[INNER]
     assert np.linalg.norm((with_them - without)[INNER] - expected) < 0.1 * np.linalg.norm(expected)
