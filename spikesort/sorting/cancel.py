@@ -17,7 +17,6 @@ from spikesort.sorting.distortion import Distortion, bend, fit_distortion
 from spikesort.sorting.findings import Findings
 from spikesort.sorting.modulation import Modulation, carriers, fit_modulation, tick_size
 from spikesort.sorting.taps import (
-    LOOSE_HOLD,
     TAILS_S,
     TAPS,
     TERMS,
@@ -37,6 +36,8 @@ MIN_REDUCTION = 5.0
 MIN_NOISY_SHARE = 0.04
 # A block whose noise falls by less has the motors off. Set by hand on our simulator.
 QUIET_REDUCTION = 2.0
+# The fit of the usual filter is held only where the reference is much fainter than the rest.
+LOOSE_HOLD = 0.1
 # A missing reference sample spoils the output through taps above this share of the largest. Set by hand on
 # our simulator.
 SPREADING_TAP = 0.05

@@ -35,8 +35,6 @@ OUTLIER_SIGMA = 4.0
 # Where the common noise's power is under this many times the rest, the filter stays as it was in flight. So
 # spikes keep their shape while the motors are off. Set by hand on our simulator.
 HOLD_RATIO = 25.0
-# A first fit is held only where the reference is much fainter than the rest.
-LOOSE_HOLD = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -161,11 +159,11 @@ def refit(basis: Basis, predicted: Singles, error: Singles, block: int, hold: fl
     left = before
     # The first round is plain least squares. So where the common noise is all harmonics, they are cancelled,
     # and not taken for lines with a match of their own.
-    for plain, held in ((True, LOOSE_HOLD), (False, LOOSE_HOLD), (False, hold)):
+    for plain in (True, False, False):
         floor = np.median(left[:, bands.inside] / bands.emphasis[bands.inside], axis=1, keepdims=True)
         weight = 1 / np.maximum(0 if plain else left, floor * bands.emphasis)
         normal = ((weight * power) @ bands.products).reshape(-1, TERMS, TERMS)
-        pull = 1e-10 * np.trace(normal, axis1=1, axis2=2) + held * (weight * left).sum(axis=1)
+        pull = 1e-10 * np.trace(normal, axis1=1, axis2=2) + hold * (weight * left).sum(axis=1)
         normal += pull[:, None, None] * np.eye(TERMS)
         change = np.linalg.solve(normal, ((weight * cross) @ bands.response.T).real[..., None])[..., 0]
         gain = change @ bands.response
