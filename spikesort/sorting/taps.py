@@ -159,7 +159,7 @@ def refit(basis: Basis, predicted: Singles, error: Singles, block: int, hold: fl
     left = before
     # The first round is plain least squares. So where the common noise is all harmonics, they are cancelled,
     # and not taken for lines with a match of their own.
-    for plain in (True, False, False):
+    for plain in (True, False, False, False, False):
         floor = np.median(left[:, bands.inside] / bands.emphasis[bands.inside], axis=1, keepdims=True)
         weight = 1 / np.maximum(0 if plain else left, floor * bands.emphasis)
         normal = ((weight * power) @ bands.products).reshape(-1, TERMS, TERMS)
